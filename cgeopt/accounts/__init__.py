@@ -1,0 +1,1 @@
+"""The social accounting matrix: reading, roles, balance and the standard form."""

@@ -1,0 +1,109 @@
+"""A social accounting matrix with its accounts' roles. Rows receive and columns pay."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from pathlib import Path
+
+import pandas as pd
+
+
+class Role(StrEnum):
+    ACTIVITY = "activity"
+    COMMODITY = "commodity"
+    SECTOR = "sector"
+    LABOUR = "labour"
+    CAPITAL = "capital"
+    RESOURCE = "resource"
+    HOUSEHOLD = "household"
+    ENTERPRISE = "enterprise"
+    GOVERNMENT = "government"
+    TAX_ACTIVITY = "tax-activity"
+    TAX_SALES = "tax-sales"
+    TAX_IMPORT = "tax-import"
+    TAX_EXPORT = "tax-export"
+    TAX_DIRECT = "tax-direct"
+    MARGIN = "margin"
+    MARGIN_DOMESTIC = "margin-domestic"
+    MARGIN_IMPORT = "margin-import"
+    MARGIN_EXPORT = "margin-export"
+    INVESTMENT = "investment"
+    STOCKS = "stocks"
+    WORLD = "world"
+
+
+FACTORS = (Role.LABOUR, Role.CAPITAL, Role.RESOURCE)
+PRIVATE = (Role.HOUSEHOLD, Role.ENTERPRISE)
+TAXES = (Role.TAX_ACTIVITY, Role.TAX_SALES, Role.TAX_IMPORT, Role.TAX_EXPORT, Role.TAX_DIRECT)
+MARGINS = (Role.MARGIN_DOMESTIC, Role.MARGIN_IMPORT, Role.MARGIN_EXPORT)
+
+# The elasticities that an account may set for itself, in place of the study's.
+ELASTICITIES: Mapping[Role, tuple[str, ...]] = {
+    Role.ACTIVITY: ("value_added",),
+    Role.COMMODITY: ("armington", "transformation", "aggregation", "income"),
+    Role.HOUSEHOLD: ("frisch",),
+}
+
+# Who may pay whom in the standard form: the payer's role -> the receivers' roles.
+STANDARD_PAYMENTS: Mapping[Role, tuple[Role, ...]] = {
+    Role.ACTIVITY: (Role.COMMODITY, *FACTORS, Role.TAX_ACTIVITY),
+    Role.COMMODITY: (
+        Role.ACTIVITY,
+        *MARGINS,
+        Role.TAX_SALES,
+        Role.TAX_IMPORT,
+        Role.TAX_EXPORT,
+        Role.WORLD,
+    ),
+    **dict.fromkeys(MARGINS, (Role.COMMODITY,)),
+    **dict.fromkeys(
+        FACTORS, (*PRIVATE, Role.GOVERNMENT, Role.TAX_DIRECT, Role.INVESTMENT, Role.WORLD)
+    ),
+    Role.HOUSEHOLD: (
+        Role.ACTIVITY,
+        Role.COMMODITY,
+        *PRIVATE,
+        Role.GOVERNMENT,
+        Role.TAX_DIRECT,
+        Role.INVESTMENT,
+        Role.WORLD,
+    ),
+    Role.ENTERPRISE: (*PRIVATE, Role.GOVERNMENT, Role.TAX_DIRECT, Role.INVESTMENT, Role.WORLD),
+    Role.GOVERNMENT: (Role.COMMODITY, *PRIVATE, Role.INVESTMENT, Role.WORLD),
+    **dict.fromkeys(TAXES, (Role.GOVERNMENT,)),
+    Role.INVESTMENT: (Role.COMMODITY, Role.STOCKS, Role.WORLD),
+    Role.STOCKS: (Role.COMMODITY,),
+    Role.WORLD: (Role.COMMODITY, *FACTORS, *PRIVATE, Role.GOVERNMENT, Role.INVESTMENT),
+}
+
+
+@dataclass(frozen=True)
+class Account:
+    """One row of the Accounts sheet."""
+
+    name: str
+    role: Role
+    traded: bool | None = None  # of an activity; None leaves it to its trade shares
+    group: str = ""  # of an activity or commodity: agriculture, oil, industry or services
+    label: str = ""
+    label_fa: str = ""
+    elasticities: Mapping[str, float] = field(default_factory=dict)
+    doubt: str = ""  # why an inferred role should be confirmed
+    origin: str = ""  # the file's account, where the standard form made this one from it
+
+
+@dataclass(frozen=True)
+class Sam:
+    """The payments, with the same accounts in the same order on both axes."""
+
+    matrix: pd.DataFrame
+    accounts: Mapping[str, Account]
+    income_elasticities: Mapping[tuple[str, str], float] = field(default_factory=dict)
+    """By (commodity, household)."""
+    source: str = "the SAM"  # how a message names it: "iran.xlsx, sheet SAM"
+    files: tuple[Path, ...] = ()
+    notes: tuple[str, ...] = ()  # what was inferred, balanced or changed on the way here
+
+    def named(self, *roles: Role) -> list[str]:
+        """The accounts that have one of these roles, in the matrix's order."""
+        return [name for name in self.matrix.index if self.accounts[name].role in roles]

@@ -1,0 +1,1 @@
+"""What runs a model many times, or joins two models."""

@@ -1,0 +1,51 @@
+"""The command line: thin commands over the Python API. Heavy imports happen inside a command."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from cgeopt import __version__
+from cgeopt.cli import dsge, portfolio, sam
+from cgeopt.cli.console import say, warn
+from cgeopt.errors import CgeoptError
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.add_typer(sam.app, name="sam")
+app.add_typer(portfolio.app)
+app.add_typer(dsge.app, name="dsge")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        say(f"cgeopt {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """How much oil revenue to spend, how much to save, and how to invest the fund."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command, and exit with 0 (done), 2 (bad input) or 3 (no solution)."""
+    for stream in (sys.stdout, sys.stderr):
+        # A console in a legacy code page must not crash on a Persian label.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(arguments, prog_name="cgeopt")
+    except CgeoptError as error:
+        warn(str(error))
+        sys.exit(error.exit_status)

@@ -1,0 +1,1 @@
+"""Tables and charts as Excel, CSV and pictures."""

@@ -1,0 +1,1 @@
+"""Any spreadsheet or CSV, as cells with their addresses."""
