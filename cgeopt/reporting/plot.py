@@ -1,0 +1,248 @@
+"""A chart reduced to series, pens and scales: all that Excel and the picture must agree on."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from cgeopt.reporting.charts import Bars, Chart, Lines, Scatter, Tornado
+from cgeopt.reporting.style import INK, Look, Pen
+from cgeopt.reporting.text import fixed_format, local_digits, printable, shorten, text_width
+
+Values = NDArray[np.float64]
+
+_NOISE = 1e-9  # a range smaller than this, relative to its values or to 1, is rounding error
+_LONGEST_LABEL = 48
+
+
+@dataclass(frozen=True)
+class Scale:
+    """An axis with round ends."""
+
+    low: float
+    high: float
+    step: float
+    percent: bool = False
+
+    @property
+    def ticks(self) -> list[float]:
+        first, last = round(self.low / self.step), round(self.high / self.step)
+        return [position * self.step for position in range(first, last + 1)]
+
+    def format(self, more_digits: int = 0) -> str:
+        step = self.step * (100 if self.percent else 1)
+        if not 1e-6 <= step < 1e11:
+            return "0.0E+00"
+        decimals = more_digits - math.floor(math.log10(step) + 1e-9)
+        return fixed_format(decimals) + ("%" if self.percent else "")
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    name: str
+    kind: Literal["line", "bar", "band", "dots", "mark"]
+    pen: Pen
+    y: Values
+    x: Values | None = None  # in a scatter
+    lower: Values | None = None  # of a band, whose upper edge is y
+    bar_pens: Sequence[Pen] = ()  # where each bar has its own
+
+
+@dataclass(frozen=True, eq=False)
+class Plot:
+    title: str
+    unit: str
+    x_label: str
+    series: Sequence[Series]
+    scale: Scale
+    x_scale: Scale | None = None  # of a scatter, which has no categories
+    categories: Sequence[str] = field(default_factory=list)
+    in_sequence: bool = False  # the categories are years or the like, so labels may be skipped
+    horizontal: bool = False
+    stacked: bool = False
+    centre: float | None = None  # where a tornado's bars start
+    named: bool = False  # a lone series is a scenario, so the legend must say which
+
+    @property
+    def legend(self) -> list[Series]:
+        """The series that the legend names, each name once."""
+        by_name = {series.name: series for series in reversed(self.series) if series.name}
+        shown = [series for series in self.series if by_name.get(series.name) is series]
+        return shown if len(self.series) > 1 or self.named else []
+
+    @property
+    def shows_values(self) -> bool:
+        lone_bars = len(self.series) == 1 and self.series[0].kind == "bar"
+        return lone_bars and (self.horizontal or len(self.categories) <= 12)
+
+    def label_step(self, width: float) -> int:
+        """Every how many categories a label fits."""
+        if not self.in_sequence or not self.categories:
+            return 1
+        room = max(text_width(label, 9) for label in self.categories) + 16
+        least = len(self.categories) * room / max(width - 90, room)
+        return 1 if least <= 1 else round(_round_step(least))
+
+    def height(self, width: float) -> int:
+        """Pixels that leave every label and legend entry its room."""
+        legend = 0
+        if self.legend:
+            entry = max(text_width(series.name, 9) for series in self.legend) + 50
+            legend = 18 * math.ceil(len(self.legend) / max((width - 30) // entry, 1))
+        if self.horizontal:
+            side_by_side = 1 if self.stacked or self.centre is not None else len(self.series)
+            longest = max((text_width(label, 9) for label in self.categories), default=0)
+            row = max(32 if longest > width / 3 else 22, 9 * side_by_side + 10)
+            return max(110 + row * len(self.categories), 190) + legend
+        return round(min(170 + width / 5, 330)) + legend
+
+
+def plan(chart: Chart, look: Look, width: float) -> Plot:
+    """The chart as it is to be drawn, `width` pixels wide."""
+    if isinstance(chart, Scatter):
+        return _scatter(chart, look)
+    if isinstance(chart, Tornado):
+        return _tornado(chart, look)
+    if isinstance(chart, Bars):
+        return _bars(chart, look, width)
+    if len(chart.data) == 1:
+        # A line through one point shows nothing.
+        title = f"{chart.title} ({_labels(chart.data.index, look)[0]})"
+        bars = Bars(title, chart.data.T, unit=chart.unit, percent=chart.percent)
+        return _bars(bars, look, width)
+    return _lines(chart, look)
+
+
+def _lines(chart: Lines, look: Look) -> Plot:
+    lines = _columns(chart.data, "line", look)
+    pens = {line.name: line.pen for line in lines}
+    first = lines[0].pen if lines else look.pens([""])[0]
+    bands = [
+        Series(
+            _label(band.name),
+            "band",
+            pens.get(_label(band.around), first),
+            _values(band.upper),
+            lower=_values(band.lower),
+        )
+        for band in chart.bands
+    ]
+    edges = [band.lower for band in bands if band.lower is not None]
+    scale = _scale([*edges, *(series.y for series in [*bands, *lines])], chart.percent)
+    return replace(
+        _plot(chart, chart.x_label, [*bands, *lines], scale),
+        categories=_labels(chart.data.index, look),
+        in_sequence=True,
+        named=any(look.scenario_pen(name) for name in chart.data.columns),
+    )
+
+
+def _bars(chart: Bars, look: Look, width: float) -> Plot:
+    over = [chart.line] if chart.line else []
+    bars = _columns(chart.data.drop(columns=over), "bar", look)
+    lines = [Series(_label(name), "line", Pen(INK), _values(chart.data[name])) for name in over]
+    own = [pen for name in chart.data.index if (pen := look.scenario_pen(name))]
+    if len(bars) == 1 and len(own) == len(chart.data):
+        bars = [replace(bars[0], bar_pens=own)]
+    reach = [series.y for series in [*bars, *lines]]
+    if chart.stacked and bars:
+        parts = np.nan_to_num([bar.y for bar in bars])
+        reach += [parts.clip(min=0).sum(axis=0), parts.clip(max=0).sum(axis=0)]
+    elif len(bars) == 1:
+        reach.append(bars[0].y * 1.15)  # room for the values at the bars' ends
+    labels = _labels(chart.data.index, look)
+    in_sequence = not chart.horizontal and (
+        bool(lines) or pd.api.types.is_numeric_dtype(chart.data.index) or len(labels) > 40
+    )
+    widest = max((text_width(label, 9) for label in labels), default=0)
+    crowded = not in_sequence and (widest + 10) * len(labels) > width - 80
+    scale = _scale([*reach, np.zeros(1)], chart.percent)
+    return replace(
+        _plot(chart, chart.x_label, [*bars, *lines], scale),
+        categories=labels,
+        in_sequence=in_sequence,
+        horizontal=not lines and (chart.horizontal or crowded),
+        stacked=chart.stacked,
+        named=any(look.scenario_pen(name) for name in chart.data.columns),
+    )
+
+
+def _tornado(chart: Tornado, look: Look) -> Plot:
+    swing = (chart.data.max(axis=1) - chart.data.min(axis=1)).to_numpy()
+    data = chart.data.iloc[np.argsort(-swing, kind="stable")]
+    bars = _columns(data, "bar", look)
+    scale = _scale([*(bar.y for bar in bars), _values(chart.centre)], chart.percent)
+    return replace(
+        _plot(chart, "", bars, scale),
+        categories=_labels(data.index, look),
+        horizontal=True,
+        centre=chart.centre,
+    )
+
+
+def _scatter(chart: Scatter, look: Look) -> Plot:
+    names = list(dict.fromkeys(trace.name for trace in chart.traces))
+    pens = dict(zip(names, look.pens(names), strict=True))
+    series = [
+        Series(
+            _label(trace.name), trace.style, pens[trace.name], _values(trace.y), _values(trace.x)
+        )
+        for trace in chart.traces
+    ]
+    return replace(
+        _plot(chart, chart.x_label, series, _scale([one.y for one in series], chart.percent)),
+        x_scale=_scale([_values(trace.x) for trace in chart.traces], chart.x_percent),
+    )
+
+
+def _plot(chart: Chart, x_label: str, series: Sequence[Series], scale: Scale) -> Plot:
+    return Plot(printable(chart.title), printable(chart.unit), printable(x_label), series, scale)
+
+
+def _columns(data: pd.DataFrame, kind: Literal["line", "bar"], look: Look) -> list[Series]:
+    return [
+        Series(_label(name), kind, pen, _values(column))
+        for (name, column), pen in zip(data.items(), look.pens(data.columns), strict=True)
+    ]
+
+
+def _values(numbers: ArrayLike) -> Values:
+    values = np.atleast_1d(np.asarray(numbers, dtype=float))
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def _label(name: object) -> str:
+    return shorten(printable(name), _LONGEST_LABEL)
+
+
+def _labels(index: pd.Index, look: Look) -> list[str]:
+    if isinstance(index, pd.DatetimeIndex):
+        return list(index.strftime("%Y-%m-%d"))
+    if pd.api.types.is_numeric_dtype(index):
+        return [local_digits(f"{number:g}", look.language) for number in index]
+    return [_label(name) for name in index]
+
+
+def _scale(reach: Sequence[Values], percent: bool) -> Scale:
+    values = np.concatenate([*reach, np.empty(0)])
+    values = values[np.isfinite(values)]
+    low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 0.0)
+    size = max(abs(low), abs(high))
+    if size < _NOISE:
+        low, high = (-0.01, 0.01) if percent else (-1.0, 1.0)
+    elif high - low < _NOISE * size:
+        low, high = low - size / 10, high + size / 10
+    step = _round_step((high - low) / 7)
+    # The slack keeps rounding error below zero from opening a whole step of empty axis.
+    return Scale(
+        math.floor(low / step + 1e-6) * step, math.ceil(high / step - 1e-6) * step, step, percent
+    )
+
+
+def _round_step(least: float) -> float:
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least * (1 - 1e-9))
