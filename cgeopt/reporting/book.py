@@ -10,7 +10,7 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from cgeopt import __version__
-from cgeopt.reporting.style import FONT, INK
+from cgeopt.reporting.style import INK
 from cgeopt.reporting.text import local_format, printable, shorten
 
 Worksheet = Any
@@ -75,10 +75,7 @@ def write_text(sheet: Worksheet, row: int, column: int, text: object, style: Any
 @contextmanager
 def open_book(path: Path, title: str, language: str = "en") -> Iterator[Book]:
     """A new workbook, saved to `path` if the block ends well."""
-    workbook = xlsxwriter.Workbook(
-        str(path),
-        {"in_memory": True, "default_format_properties": {"font_name": FONT, "font_size": 10}},
-    )
+    workbook = xlsxwriter.Workbook(str(path), {"in_memory": True})
     workbook.set_properties({"title": printable(title), "author": f"cgeopt {__version__}"})
     workbook.set_size(2400, 1500)
     workbook.set_tab_ratio(85)

@@ -43,10 +43,10 @@ class Cell:
         """Pixels that its column should have. Text beyond them wraps; a number cannot."""
         bold = self.look.get("bold", False)
         if not isinstance(self.value, str):
-            return text_width(displayed(self.value, self.look["num_format"]), 10, bold) + PADDING
-        whole = text_width(self.value, 10, bold)
+            return text_width(displayed(self.value, self.look["num_format"]), bold=bold) + PADDING
+        whole = text_width(self.value, bold=bold)
         if self.is_header:
-            word = max((text_width(word, 10, bold) for word in self.value.split()), default=0)
+            word = max((text_width(word, bold=bold) for word in self.value.split()), default=0)
             whole = max(min(whole, max(whole / 3, 70), _WIDEST_HEADER), word)
         return min(whole, _WIDEST_TEXT) + PADDING + 1
 

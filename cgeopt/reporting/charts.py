@@ -20,7 +20,7 @@ class Band:
 
 @dataclass(frozen=True, eq=False)
 class Lines:
-    """A line for each column, over evenly spaced rows such as years. One row is drawn as bars."""
+    """A line for each column, over rows such as years. One row is drawn as bars."""
 
     title: str
     data: pd.DataFrame
@@ -28,7 +28,7 @@ class Lines:
     unit: str = ""
     x_label: str = ""
     percent: bool = False  # the values are fractions, shown as per cent
-    bands: Sequence[Band] = ()
+    bands: Sequence[Band] = ()  # these need evenly spaced rows
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,9 +13,13 @@ from cgeopt.reporting.text import local_format
 
 Reference = list[Any]  # sheet name, first row, first column, last row, last column
 
-_SMALL = {"name": FONT, "size": 9, "color": MUTED, "bold": False}
+_SMALL = {"name": FONT, "size": 10, "color": MUTED, "bold": False}
 _MARKS = ("circle", "diamond", "square", "triangle")
 _HATCHES = ("wide_upward_diagonal", "dark_horizontal", "small_check")
+_PURPOSE = {
+    "en": "The numbers behind the charts. This sheet's rows are left out of printing.",
+    "fa": "عددهای پشت نمودارها. سطرهای این برگه چاپ نمی‌شوند.",
+}
 _BAND_EDGE = {"en": "step to the band's edge", "fa": "فاصله تا لبهٔ بازه"}
 _BAND_WIDTH = {"en": "width of the band", "fa": "پهنای بازه"}
 
@@ -24,13 +28,15 @@ class ChartData:
     """The sheet of the charts' numbers: a block of rows for each chart, a row for each series."""
 
     def __init__(self, book: Book, sheet: Worksheet) -> None:
-        self._book, self._sheet, self._row = book, sheet, 0
+        self._book, self._sheet, self._row = book, sheet, 1
         sheet.set_column_pixels(0, 0, 340)
         sheet.set_column_pixels(1, 16383, 96)
         sheet.freeze_panes(0, 1)
+        sheet.print_area(0, 0, 0, 5)  # printing the workbook should not add pages of raw numbers
+        write_text(sheet, 0, 0, _PURPOSE[book.language], book.format(font_color=MUTED))
 
     def start(self, plot: Plot) -> None:
-        self._row += bool(self._row)
+        self._row += 1
         title = f"{plot.title} ({plot.unit})" if plot.unit else plot.title
         write_text(self._sheet, self._row, 0, title, self._book.format(bold=True, font_color=NAVY))
         self._row += 1
@@ -63,7 +69,7 @@ def native_chart(book: Book, data: ChartData, plot: Plot, width: int, height: in
     data.start(plot)
     chart, drawn = (_scatter if plot.x_scale else _by_category)(book, data, plot)
     _add_axes(chart, plot, width, book.language)
-    font = {"name": FONT, "size": 11 if width > 400 else 10, "color": INK, "bold": True}
+    font = {"name": FONT, "size": 13 if width > 600 else 11, "color": INK, "bold": True}
     chart.set_title(
         {"name": _literal(plot.title), "name_font": font} if plot.title else {"none": 1}
     )
@@ -120,6 +126,7 @@ def _chart_type(series: Series, plot: Plot) -> dict[str, str]:
 def _scatter(book: Book, data: ChartData, plot: Plot) -> tuple[Any, list[Series | None]]:
     chart = book.workbook.add_chart({"type": "scatter", "subtype": "straight_with_markers"})
     marks = [series for series in plot.series if series.kind == "mark"]
+    written: dict[int, Reference] = {}  # lines over the same years share one row of them
     for series in plot.series:
         assert series.x is not None
         look = {**_line(series.pen), "marker": {"type": "none"}}
@@ -132,7 +139,9 @@ def _scatter(book: Book, data: ChartData, plot: Plot) -> tuple[Any, list[Series 
                 "border": {"color": WHITE} if marked else {"none": True},
             }
             look = {"line": {"none": True}, "marker": marker}
-        across = data.numbers(plot.x_label or "x", series.x)
+        if id(series.x) not in written:
+            written[id(series.x)] = data.numbers(plot.x_label or "x", series.x)
+        across = written[id(series.x)]
         chart.add_series({"categories": across, **data.series(series, series.y), **look})
     return chart, list(plot.series)
 
@@ -164,6 +173,8 @@ def _add_axes(chart: Any, plot: Plot, width: int, language: str) -> None:
         values["crossing"] = plot.centre
     if plot.x_scale:
         across = _number_axis(plot.x_scale, plot.x_label, language)
+        across["major_gridlines"]["visible"] = not plot.in_sequence
+        values["crossing"] = min(max(plot.scale.low, 0), plot.scale.high)
     else:
         step = plot.label_step(width)
         across = {**_axis(plot.x_label), "interval_unit": step, "interval_tick": step}
@@ -171,12 +182,10 @@ def _add_axes(chart: Any, plot: Plot, width: int, language: str) -> None:
             across["position_axis"] = "on_tick"
     if plot.horizontal:
         # The first row goes on top, and the numbers stay below.
-        chart.set_y_axis({**across, "reverse": True, "major_tick_mark": "none"})
-        chart.set_x_axis({**values, "label_position": "high", "name": None})
-        if plot.unit:
-            chart.set_x_axis({**values, "label_position": "low"})
+        chart.set_y_axis({**across, "reverse": True, "crossing": "max", "major_tick_mark": "none"})
+        chart.set_x_axis({**values, "label_position": "next_to"})
     else:
-        chart.set_x_axis({**across, "num_font": {**_SMALL, "rotation": 360}})
+        chart.set_x_axis(across)
         chart.set_y_axis(values)
 
 

@@ -19,7 +19,7 @@ from cgeopt.reporting.text import displayed, local_digits, printable, text_width
 
 _PIXELS_PER_INCH = 96
 _SHARPNESS = 1.5
-_WIDER_FONT = 1.16  # matplotlib's own font, against the sheets'
+_WIDER_FONT = 1.28  # matplotlib's own font, against the sheets'
 _DASHES = {"solid": "-", "dash": "--", "round_dot": ":", "dash_dot": "-."}
 _HATCHES = ("", "////", "----", "xxxx")
 _MARKS = "oDs^"
@@ -104,10 +104,12 @@ def _draw(axes: Axes, plot: Plot, look: Look, width: float) -> list[tuple[Any, S
     handles = {series: _series(axes, plot, series, look) for series in plot.series}
     values, across = (axes.xaxis, axes.yaxis) if plot.horizontal else (axes.yaxis, axes.xaxis)
     _number_axis(values, plot.scale, look)
+    values.grid(True)
     values.set_label_text(_fit(plot.unit, width - 80 if plot.horizontal else 240, 9))
     across.set_label_text(plot.x_label)
     if plot.x_scale:
         _number_axis(across, plot.x_scale, look)
+        across.grid(not plot.in_sequence)
     else:
         step = plot.label_step(width / _WIDER_FONT)
         labels = [_fit(label, width / 2.5, 9) for label in plot.categories[::step]]
@@ -130,13 +132,13 @@ def _draw(axes: Axes, plot: Plot, look: Look, width: float) -> list[tuple[Any, S
 
 
 def _number(value: float, code: str, look: Look) -> str:
-    text = local_digits(displayed(value, code), look.language)
-    return text.replace("-", "−")
+    text = displayed(value, code)
+    sign = "−" if text.strip("-0.%") else ""
+    return local_digits(text.replace("-", sign), look.language)
 
 
 def _number_axis(axis: Any, scale: Scale, look: Look) -> None:
     axis.set_ticks(scale.ticks, [_number(tick, scale.format(), look) for tick in scale.ticks])
-    axis.grid(True)
 
 
 def _series(axes: Axes, plot: Plot, series: Series, look: Look) -> Any:

@@ -27,13 +27,16 @@ class Scale:
     high: float
     step: float
     percent: bool = False
+    counts: bool = False  # years or periods, which have no thousands separator
 
     @property
     def ticks(self) -> list[float]:
-        first, last = round(self.low / self.step), round(self.high / self.step)
-        return [position * self.step for position in range(first, last + 1)]
+        steps = math.floor((self.high - self.low) / self.step + 1e-6)
+        return [self.low + position * self.step for position in range(steps + 1)]
 
     def format(self, more_digits: int = 0) -> str:
+        if self.counts:
+            return "0"
         step = self.step * (100 if self.percent else 1)
         if not 1e-6 <= step < 1e11:
             return "0.0E+00"
@@ -47,7 +50,7 @@ class Series:
     kind: Literal["line", "bar", "band", "dots", "mark"]
     pen: Pen
     y: Values
-    x: Values | None = None  # in a scatter
+    x: Values | None = None  # where the plot has an x_scale
     lower: Values | None = None  # of a band, whose upper edge is y
     bar_pens: Sequence[Pen] = ()  # where each bar has its own
 
@@ -59,7 +62,7 @@ class Plot:
     x_label: str
     series: Sequence[Series]
     scale: Scale
-    x_scale: Scale | None = None  # of a scatter, which has no categories
+    x_scale: Scale | None = None  # where the other axis is numeric too
     categories: Sequence[str] = field(default_factory=list)
     in_sequence: bool = False  # the categories are years or the like, so labels may be skipped
     horizontal: bool = False
@@ -83,7 +86,7 @@ class Plot:
         """Every how many categories a label fits."""
         if not self.in_sequence or not self.categories:
             return 1
-        room = max(text_width(label, 9) for label in self.categories) + 16
+        room = max(text_width(label, 10) for label in self.categories) + 16
         least = len(self.categories) * room / max(width - 90, room)
         return 1 if least <= 1 else round(_round_step(least))
 
@@ -91,11 +94,11 @@ class Plot:
         """Pixels that leave every label and legend entry its room."""
         legend = 0
         if self.legend:
-            entry = max(text_width(series.name, 9) for series in self.legend) + 50
+            entry = max(text_width(series.name, 10) for series in self.legend) + 50
             legend = 18 * math.ceil(len(self.legend) / max((width - 30) // entry, 1))
         if self.horizontal:
             side_by_side = 1 if self.stacked or self.centre is not None else len(self.series)
-            longest = max((text_width(label, 9) for label in self.categories), default=0)
+            longest = max((text_width(label, 10) for label in self.categories), default=0)
             row = max(32 if longest > width / 3 else 22, 9 * side_by_side + 10)
             return max(110 + row * len(self.categories), 190) + legend
         return round(min(170 + width / 5, 330)) + legend
@@ -114,10 +117,10 @@ def plan(chart: Chart, look: Look, width: float) -> Plot:
         title = f"{chart.title} ({_labels(chart.data.index, look)[0]})"
         bars = Bars(title, chart.data.T, unit=chart.unit, percent=chart.percent)
         return _bars(bars, look, width)
-    return _lines(chart, look)
+    return _lines(chart, look, width)
 
 
-def _lines(chart: Lines, look: Look) -> Plot:
+def _lines(chart: Lines, look: Look, width: float) -> Plot:
     lines = _columns(chart.data, "line", look)
     pens = {line.name: line.pen for line in lines}
     first = lines[0].pen if lines else look.pens([""])[0]
@@ -133,12 +136,21 @@ def _lines(chart: Lines, look: Look) -> Plot:
     ]
     edges = [band.lower for band in bands if band.lower is not None]
     scale = _scale([*edges, *(series.y for series in [*bands, *lines])], chart.percent)
-    return replace(
+    plot = replace(
         _plot(chart, chart.x_label, [*bands, *lines], scale),
         categories=_labels(chart.data.index, look),
         in_sequence=True,
         named=any(look.scenario_pen(name) for name in chart.data.columns),
     )
+    if bands or chart.data.empty or not pd.api.types.is_numeric_dtype(chart.data.index):
+        return plot
+    # On a numeric axis uneven rows fall in their true places, and every program labels it alike.
+    x = _values(chart.data.index)
+    x_scale = _scale([x], percent=False)
+    if (x % 1 == 0).all() and x.max() > x.min():
+        step = _round_step(max((x.max() - x.min()) / max((width - 90) / 46, 2), 1))
+        x_scale = Scale(x.min(), x.max(), step, counts=True)
+    return replace(plot, series=[replace(line, x=x) for line in lines], x_scale=x_scale)
 
 
 def _bars(chart: Bars, look: Look, width: float) -> Plot:
@@ -158,7 +170,7 @@ def _bars(chart: Bars, look: Look, width: float) -> Plot:
     in_sequence = not chart.horizontal and (
         bool(lines) or pd.api.types.is_numeric_dtype(chart.data.index) or len(labels) > 40
     )
-    widest = max((text_width(label, 9) for label in labels), default=0)
+    widest = max((text_width(label, 10) for label in labels), default=0)
     crowded = not in_sequence and (widest + 10) * len(labels) > width - 80
     scale = _scale([*reach, np.zeros(1)], chart.percent)
     return replace(
@@ -238,9 +250,8 @@ def _scale(reach: Sequence[Values], percent: bool) -> Scale:
         low, high = low - size / 10, high + size / 10
     step = _round_step((high - low) / 7)
     # The slack keeps rounding error below zero from opening a whole step of empty axis.
-    return Scale(
-        math.floor(low / step + 1e-6) * step, math.ceil(high / step - 1e-6) * step, step, percent
-    )
+    first, last = math.floor(low / step + 1e-6), math.ceil(high / step - 1e-6)
+    return Scale(first * step, last * step, step, percent)
 
 
 def _round_step(least: float) -> float:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-FONT = "Arial"  # on every system, and with Persian letters
+FONT = "Calibri"  # comes with Excel, has Persian letters, and LibreOffice has its twin
 INK = "#1F2933"
 NAVY = "#17365D"
 MUTED = "#5F6B76"

@@ -5,18 +5,18 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-# Arial's advance widths in ems, rounded up; Excel fits nothing when it opens a file.
+# Calibri's widths in ems, rounded up; Excel fits nothing when it opens a file.
 _WIDTHS = {
-    **dict.fromkeys("ijl'|", 0.24),
-    **dict.fromkeys(" !,./:;Ift[]\\", 0.29),
-    **dict.fromkeys('()-r"*{}', 0.35),
-    **dict.fromkeys("cksvxyzJ", 0.51),
-    **dict.fromkeys("ABEFKLPSTVXYZ&", 0.67),
-    **dict.fromkeys("CDGHNOQRUw", 0.76),
-    **dict.fromkeys("Mm%", 0.87),
-    **dict.fromkeys("W@—", 1.0),
+    **dict.fromkeys(" ijl'I,.:;", 0.25),
+    **dict.fromkeys("!ftrJ[]()-{}", 0.34),
+    **dict.fromkeys('cszvxyk/\\"FLS|', 0.45),
+    **dict.fromkeys("aeg0123456789ETYZ+=$", 0.51),
+    **dict.fromkeys("bdhnopquBCKPRX_", 0.54),
+    **dict.fromkeys("DGHNOQU&w%", 0.7),
+    **dict.fromkeys("MmW@—", 0.9),
     **dict.fromkeys("\u200c\u200e\u200f\u2060\u202a\u202b\u202c", 0.0),
 }
+_OTHER_WIDTH = 0.58
 _PERSIAN_DIGITS = str.maketrans("0123456789", "۰۱۲۳۴۵۶۷۸۹")
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _PLAIN_LIMIT = 1e15  # beyond it Excel has no more digits to show
@@ -32,16 +32,16 @@ def local_digits(text: str, language: str) -> str:
 
 
 @lru_cache(maxsize=8192)
-def text_width(text: str, size: float = 10, bold: bool = False) -> float:
+def text_width(text: str, size: float = 11, bold: bool = False) -> float:
     """Pixels that the text's longest line takes."""
     ems = max(
-        sum(_WIDTHS.get(letter, 1.0 if letter >= "\u2e80" else 0.57) for letter in line)
+        sum(_WIDTHS.get(letter, 1.0 if letter >= "\u2e80" else _OTHER_WIDTH) for letter in line)
         for line in text.split("\n")
     )
-    return ems * size * 4 / 3 * (1.13 if bold else 1.04)
+    return ems * size * 4 / 3 * (1.1 if bold else 1.05)
 
 
-def wrap(text: str, width: float, size: float = 10, bold: bool = False) -> list[str]:
+def wrap(text: str, width: float, size: float = 11, bold: bool = False) -> list[str]:
     """The lines that the text takes in `width` pixels."""
     lines = []
     for paragraph in text.split("\n"):

@@ -30,7 +30,7 @@ from cgeopt.reporting.text import printable, wrap
 # All sizes are in pixels.
 _PAGE = 900  # the width of text and charts
 _NARROWEST = 64
-_ROW = 20
+_ROW = 22
 _TALLEST_ROW = 545
 _GAP = 14
 _PAPER = (690, 990)  # A4 inside its margins, less a little for other printers' rounding
@@ -38,10 +38,10 @@ _PAPER_SIDEWAYS = (1020, 665)
 _WIDEST_UPRIGHT, _WIDEST_SIDEWAYS = 1100, 1750
 
 _CHART_DATA = {"en": "Chart data", "fa": "داده‌های نمودارها"}
-_TITLE = {"font_size": 18, "bold": True, "font_color": style.NAVY}
-_HEADING = {"font_size": 13, "bold": True, "font_color": style.NAVY}
-_CAPTION = {"font_size": 11, "bold": True}
-_QUIET = {"font_size": 9, "font_color": style.MUTED}
+_TITLE = {"font_size": 20, "bold": True, "font_color": style.NAVY}
+_HEADING = {"font_size": 14, "bold": True, "font_color": style.NAVY}
+_CAPTION = {"font_size": 12, "bold": True}
+_QUIET = {"font_size": 10, "font_color": style.MUTED}
 _CAUTION = {"font_color": style.AMBER, "bg_color": style.AMBER_TINT, "indent": 1}
 
 
@@ -54,8 +54,13 @@ def save_workbook(report: Report, look: style.Look, path: Path) -> None:
         for tab, sheet in zip(tabs, report.sheets, strict=True):
             first = tab is tabs[0]
             title = sheet.title or (report.title if first else sheet.name)
-            page = _Page(book, tab, sheet, look, data)
-            page.write(title, report.subtitle if first else report.title)
+            subtitle = report.subtitle if first else report.title
+            _Page(book, tab, sheet, look, data).write(title, subtitle)
+
+
+def write_sheet(book: Book, tab: Worksheet, sheet: Sheet, title: str, subtitle: str) -> None:
+    """Lay out text and tables on one tab of a workbook that is not a report."""
+    _Page(book, tab, sheet, style.Look(language=book.language), None).write(title, subtitle)
 
 
 def _is_native(block: Block) -> bool:
@@ -217,9 +222,9 @@ class _Page:
 
 
 def _height(cell: Cell, width: float) -> float:
-    size = cell.look.get("font_size", 10)
+    size = cell.look.get("font_size", 11)
     lines = wrap(str(cell.value), width - PADDING, size, cell.look.get("bold", False))
-    return len(lines) * size * 1.7 + 4
+    return len(lines) * size * 1.7 + 3
 
 
 def _column_widths(tables: Sequence[Cells]) -> list[int]:
