@@ -1,0 +1,171 @@
+"""Where a table of series lies on its sheet: the header, the rows, and the columns of dates."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from cgeopt.errors import InputError
+from cgeopt.tables.dates import is_date
+from cgeopt.tables.labels import clean_label, label_key, words_of
+from cgeopt.tables.numbers import is_blank, parse_number
+from cgeopt.tables.sheet import Broken, Cell, Sheet, is_gap
+
+_YEAR = {"year", "years", "yr", "annee", "ano", "سال"}
+_MONTH = {"month", "mois", "mes", "ماه"}
+_QUARTER = {"quarter", "qtr", "trimestre", "فصل"}
+_DAY = {"day", "jour", "dia", "روز"}
+_DATE = _YEAR | _MONTH | _QUARTER | _DAY | {"date", "dates", "time", "period", "fecha", "تاریخ"}
+_COUNTER = _DATE | {"", "t", "obs", "n", "no", "#", "index", "id", "row", "unnamed:0", "ردیف"}
+_SUMMARY = re.compile(r"total|sum|average|mean|median|min|max|std|جمع|مجموع|میانگین")
+
+
+@dataclass(frozen=True)
+class Layout:
+    header: int
+    rows: list[int]
+    date_column: int | None
+    dates: list[object]  # one for each row; empty for an undated table
+    series: list[int]
+    notes: list[str]
+
+
+def holds_figure(cell: Cell) -> bool:
+    return isinstance(cell, Broken) or any(parse_number(cell, mark) is not None for mark in ".,")
+
+
+def find_layout(sheet: Sheet) -> Layout:
+    """The table under the last heading that comes before any figures."""
+    header = _header_row(sheet)
+    body = [row for row in range(header + 1, sheet.height) if _is_filled(sheet.rows[row])]
+    while not any(map(holds_figure, sheet.rows[body[0]])) and not is_date(sheet.rows[body[0]][0]):
+        body.pop(0)  # units, or a rule under the header
+    while not any(map(holds_figure, sheet.rows[body[-1]])):
+        body.pop()  # sources and footnotes
+    columns = [c for c in range(sheet.width) if _is_filled([sheet.rows[r][c] for r in body])]
+    notes = []
+    while len(body) > 1 and _SUMMARY.match(label_key(sheet.rows[body[-1]][columns[0]])):
+        notes.append(f"Row {body[-1] + 1}, '{sheet.label(body.pop(), columns[0])}', is left out.")
+    if len(columns) > 1 and _is_counter(sheet, header, body, columns[0]):
+        columns.pop(0)
+    dated = [column for column in columns if _holds_dates(sheet, header, body, column, columns[0])]
+    dates, used = _dates(sheet, header, body, dated[0], columns) if dated else ([], [])
+    series = []
+    for column in (column for column in columns if column not in used):
+        name = sheet.label(header, column)
+        if column in dated or (dated and _is_calendar_part(name)):
+            notes.append(f"Column '{name}' holds other dates, and is left out.")
+        elif not any(holds_figure(sheet.rows[row][column]) for row in body):
+            if not dated and column == columns[0]:
+                dated, dates = [column], [sheet.rows[row][column] for row in body]
+            else:
+                notes.append(f"Column '{name}' holds no numbers, and is left out.")
+        else:
+            series.append(column)
+    if not dated:  # with no dates to go by, an empty row is a period with no figures
+        body = _with_empty_periods(body)
+    return Layout(header, body, dated[0] if dated else None, dates, series, notes)
+
+
+def _with_empty_periods(rows: list[int]) -> list[int]:
+    double_spaced = all(below - above > 1 for above, below in pairwise(rows))
+    return rows if double_spaced else list(range(rows[0], rows[-1] + 1))
+
+
+def _is_filled(cells: Sequence[Cell]) -> bool:
+    return not all(map(is_blank, cells))
+
+
+def _is_data(cells: Sequence[Cell]) -> bool:
+    filled = [cell for cell in cells if not is_blank(cell)]
+    if not any(map(holds_figure, filled)):
+        return False
+    return is_date(filled[0]) or all(holds_figure(cell) or is_gap(cell) for cell in filled)
+
+
+def _header_row(sheet: Sheet) -> int:
+    def size(row: int) -> int:
+        return sum(not is_blank(cell) for cell in sheet.rows[row])
+
+    top = [row for row in range(min(sheet.height, 200)) if size(row)]
+    # A lone number above the table, such as a year, is part of its title.
+    least = min(2, max(map(size, top), default=0))
+    first = next((row for row in top if size(row) >= least and _is_data(sheet.rows[row])), None)
+    if first is None:
+        first = next((r for r in top[1:] if any(map(holds_figure, sheet.rows[r][1:]))), None)
+    if first is None:
+        raise InputError(
+            f"{sheet.source} holds no table of numbers. It needs a row of names, and under it "
+            "a row for each date, with the date in the first column."
+        )
+    above = [r for r in top if r < first and not _starts_with_date(sheet.rows[r])]
+    if not above:
+        raise InputError(
+            f"{sheet.source} has no header: row {first + 1} already holds figures. Add a row "
+            "above it that names each column. Dates run down the first column, not across."
+        )
+    needed = min(size(first) - 1, max(map(size, above)))
+    wide = [row for row in above if size(row) >= needed]
+    # Under the names there may be a row of units, which has nothing over the dates.
+    start = next(c for c, cell in enumerate(sheet.rows[first]) if not is_blank(cell))
+    named = [row for row in wide[-2:] if sheet.label(row, start) and size(row) >= size(wide[-1])]
+    return (named or wide)[-1]
+
+
+def _starts_with_date(cells: Sequence[Cell]) -> bool:
+    filled = [cell for cell in cells if not is_blank(cell)]
+    return is_date(filled[0]) and all(map(is_gap, filled[1:]))
+
+
+def _is_counter(sheet: Sheet, header: int, rows: list[int], column: int) -> bool:
+    if label_key(sheet.rows[header][column]) not in _COUNTER:
+        return False
+    numbers = [parse_number(sheet.rows[row][column]) for row in rows]
+    return numbers in (list(range(len(rows))), list(range(1, len(rows) + 1)))
+
+
+def _is_calendar_part(name: str) -> bool:
+    words = set(words_of(name))
+    calendars = {"jalali", "gregorian", "solar", "persian", "shamsi", "شمسی", "میلادی"}
+    return bool(words & _DATE) and words <= _DATE | calendars
+
+
+def _holds_dates(sheet: Sheet, header: int, rows: list[int], column: int, first: int) -> bool:
+    cells = [cell for row in rows[:40] if not is_blank(cell := sheet.rows[row][column])]
+    if sum(map(is_date, cells)) <= len(cells) / 2:
+        return False
+    numbers = [parse_number(cell) for cell in cells]
+    if sum(number is None for number in numbers) > len(cells) / 2:
+        return True
+    name = sheet.label(header, column)
+    if column != first:
+        return _is_calendar_part(name)
+    # A price can look like a year or a count of days, but it does not move in equal steps.
+    steps = [b - a for a, b in pairwise(number for number in numbers if number is not None)]
+    in_step = sum(abs(step) in (0.25, 1) for step in steps) > 0.7 * len(steps)
+    return not name or bool(_DATE.intersection(words_of(name))) or in_step
+
+
+def _dates(
+    sheet: Sheet, header: int, rows: list[int], column: int, columns: list[int]
+) -> tuple[list[object], list[int]]:
+    """The dates, joined up where the year, the month or quarter and the day have a column each."""
+
+    def named(words: set[str]) -> list[int]:
+        parts = [c for c in columns if _is_calendar_part(sheet.label(header, c))]
+        return [c for c in parts if words.intersection(words_of(sheet.label(header, c)))][:1]
+
+    cells: list[object] = [sheet.rows[row][column] for row in rows]
+    month, quarter = named(_MONTH), named(_QUARTER)
+    if named(_YEAR) != [column] or not (month or quarter):
+        return cells, [column]
+    parts = month + named(_DAY) if month else quarter
+    if is_date(sheet.rows[rows[0]][parts[0]]):
+        return [sheet.rows[row][parts[0]] for row in rows], [column, parts[0]]
+    joined: list[object] = []
+    year = ""
+    for row, cell in zip(rows, cells, strict=True):
+        year = clean_label(cell) or year  # often written only once a year
+        rest = " ".join(sheet.label(row, part) for part in parts)
+        joined.append(f"{year} {rest}" if month else f"{year} Q {rest}")
+    return joined, [column, *parts]

@@ -1,0 +1,173 @@
+"""A sheet of cells, each with the address that its user sees."""
+
+import datetime
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cgeopt.errors import InputError
+from cgeopt.tables.labels import clean_label, label_key
+from cgeopt.tables.numbers import decimal_mark, is_blank, parse_number
+
+MAX_ROWS = 500_000
+MAX_CELLS = 6_000_000
+_NOT_AVAILABLE = {"na", "n/a", "n.a.", "n.a", "nan", "null", "none", "nd", ".", "..", "..."}
+_MOST_FAULTS = 5
+
+
+class TooLargeError(InputError):
+    """A sheet that is past the limits."""
+
+
+@dataclass(frozen=True)
+class Broken:
+    """An error cell, or, with no `error`, a formula whose value was never saved."""
+
+    error: str = ""
+
+    def __str__(self) -> str:
+        return self.error or "(formula)"
+
+
+Cell = str | float | bool | datetime.date | datetime.time | datetime.timedelta | Broken
+
+
+def column_letters(column: int) -> str:
+    """The name of a column, counted from 0: 27 is AB."""
+    ahead, last = divmod(column, 26)
+    return (column_letters(ahead - 1) if ahead else "") + chr(ord("A") + last)
+
+
+def column_number(letters: str) -> int:
+    """The position of a column, counted from 0."""
+    return sum((ord(c) - ord("A") + 1) * 26**i for i, c in enumerate(reversed(letters))) - 1
+
+
+def address(row: int, column: int) -> str:
+    """A cell's address, from positions counted from 0."""
+    return f"{column_letters(column)}{row + 1}"
+
+
+def check_size(source: str, height: int, width: int) -> None:
+    """Refuse a sheet that reaches too far, before it takes up memory."""
+    if height > MAX_ROWS or height * width > MAX_CELLS:
+        raise TooLargeError(
+            f"{source} is too large: it reaches row {height:,} and column "
+            f"{column_letters(max(width - 1, 0))}, and the limits are {MAX_ROWS:,} rows and "
+            f"{MAX_CELLS:,} cells. Delete stray cells far from the table, or copy the table "
+            "alone to a new file."
+        )
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Rows of equal length, starting at A1. An empty cell is ''. Positions count from 0."""
+
+    name: str
+    source: str  # how a message names it: "iran.xlsx, sheet SAM"
+    rows: list[list[Cell]]
+    usual_decimal: str = "."  # what the kind of file suggests, where its numbers prove nothing
+
+    @property
+    def height(self) -> int:
+        return len(self.rows)
+
+    @property
+    def width(self) -> int:
+        return len(self.rows[0]) if self.rows else 0
+
+    @cached_property
+    def proven_decimal(self) -> str | None:
+        """The decimal mark of the numbers that are saved as text, where they prove one."""
+        return decimal_mark(chain.from_iterable(self.rows))
+
+    @property
+    def decimal(self) -> str:
+        return self.proven_decimal or self.usual_decimal
+
+    def where(self, row: int, column: int) -> str:
+        """How a message names a cell."""
+        return f"{self.source}, cell {address(row, column)}"
+
+    def label(self, row: int, column: int) -> str:
+        """The cell as a name."""
+        return clean_label(self.rows[row][column])
+
+    def number(self, row: int, column: int) -> float | None:
+        """The cell's number, or None where it is blank. Anything else is refused."""
+        value = float(self.numbers([row], [column], blank=np.nan)[0, 0])
+        return None if np.isnan(value) else value
+
+    def numbers(
+        self,
+        rows: Sequence[int],
+        columns: Sequence[int],
+        blank: float = 0.0,
+        gaps: bool = False,
+        decimal: str | None = None,
+    ) -> NDArray[np.float64]:
+        """A block of numbers. With `gaps`, marks such as NA and #N/A also count as blank."""
+        block = np.full((len(rows), len(columns)), blank, dtype=float)
+        faults = []
+        for i, row in enumerate(rows):
+            cells, values = self.rows[row], block[i]
+            for j, column in enumerate(columns):
+                cell = cells[column]
+                if cell == "":
+                    continue
+                mark = (decimal or self.decimal) if isinstance(cell, str) else "."
+                if (number := parse_number(cell, mark)) is not None:
+                    values[j] = number
+                elif not (is_blank(cell) or (gaps and is_gap(cell))):
+                    faults.append((row, column))
+        if faults:
+            lines = [self.fault(*place) for place in faults[:_MOST_FAULTS]]
+            if len(faults) > _MOST_FAULTS:
+                lines.append(f"{len(faults) - _MOST_FAULTS:,} more cells hold no number.")
+            raise InputError("\n".join(lines))
+        return block
+
+    def fault(self, row: int, column: int) -> str:
+        """Why this cell is no number, and what to do."""
+        cell, where = self.rows[row][column], self.where(row, column)
+        if cell == Broken():
+            return (
+                f"{where} holds a formula with no saved value. Open the workbook in Excel or "
+                "LibreOffice, recalculate it, and save it."
+            )
+        if isinstance(cell, Broken) or re.fullmatch(r"#[A-Z/0]+[!?]?", str(cell)):
+            return f"{where} holds the error {cell}. Correct its formula, or type the number."
+        if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
+            return f"{where} holds a date or time, not a number. Format it as a number."
+        other = "," if self.decimal == "." else "."
+        if parse_number(cell, other) is not None:
+            return (
+                f"{where} holds '{cell}', but the other numbers have '{self.decimal}' as their "
+                "decimal mark. Use one decimal mark throughout."
+            )
+        shown = clean_label(cell)[:40]
+        return f"{where} holds '{shown}', which is not a number. Type the number, or clear it."
+
+
+def is_gap(cell: Cell) -> bool:
+    """Whether a cell says that its figure is not available."""
+    return label_key(cell).removeprefix("#") in _NOT_AVAILABLE
+
+
+def rectangle(rows: list[list[Cell]], source: str) -> list[list[Cell]]:
+    """The rows made equally long, with no empty rows or columns at the end."""
+    for row in rows:
+        while row and row[-1] == "":
+            row.pop()
+    while rows and not rows[-1]:
+        rows.pop()
+    width = max(map(len, rows), default=0)
+    check_size(source, len(rows), width)
+    for row in rows:
+        row.extend([""] * (width - len(row)))
+    return rows

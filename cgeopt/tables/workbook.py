@@ -1,0 +1,121 @@
+"""Opens a table file by what it holds, whatever its name ends in."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Protocol
+from zipfile import ZipFile
+
+from cgeopt.errors import InputError, did_you_mean, some_of
+from cgeopt.files import StrPath
+from cgeopt.tables.delimited import MAX_TEXT, read_delimited
+from cgeopt.tables.labels import label_key
+from cgeopt.tables.sheet import Cell, Sheet, rectangle
+from cgeopt.tables.text import MEGABYTE, read_bytes
+
+MAX_UNZIPPED = 500 * MEGABYTE
+
+
+class _File(Protocol):
+    names: list[str]
+
+    def rows(self, name: str, source: str) -> list[list[Cell]]: ...
+
+
+class Workbook:
+    """A file's sheets, each read when it is first asked for. A CSV has one."""
+
+    def __init__(self, path: Path, content: _File | Sheet) -> None:
+        self.path = path
+        self._file = None if isinstance(content, Sheet) else content
+        self._sheets = {content.name: content} if isinstance(content, Sheet) else {}
+        self.names: list[str] = self._file.names if self._file else list(self._sheets)
+
+    def find(self, *names: str) -> str | None:
+        """The sheet that has one of these names, in any spelling."""
+        exact = [name for name in names if name in self.names]
+        keys = set(map(label_key, names))
+        return next(iter(exact or (name for name in self.names if label_key(name) in keys)), None)
+
+    def sheet(self, name: str) -> Sheet:
+        """The sheet of this name. A CSV answers to any name, so a study can switch to one."""
+        if self._file is None:
+            return self._sheets[self.names[0]]
+        found = self.find(name)
+        if found is None:
+            raise InputError(f"{self.path} has no sheet '{name}'. {did_you_mean(name, self.names)}")
+        if found not in self._sheets:
+            source = f"{self.path}, sheet {found}"
+            with _readable(self.path):
+                rows = self._file.rows(found, source)
+            self._sheets[found] = Sheet(found, source, rectangle(rows, source))
+        return self._sheets[found]
+
+
+def open_workbook(path: StrPath) -> Workbook:
+    """Open an xlsx, xlsm, xls, ods, CSV or TSV file."""
+    path = Path(path)
+    start = read_bytes(path, MAX_TEXT, 8)
+    if not start:
+        raise InputError(f"{path} is empty. Check that it was saved or copied in full.")
+    if start.startswith(b"%PDF"):
+        raise InputError(f"{path} is a PDF. Copy its table into a workbook or CSV.")
+    if start.startswith(b"PK\x03\x04"):
+        with _readable(path):
+            return Workbook(path, _open_zipped(path))
+    if start.startswith(b"\xd0\xcf\x11\xe0"):
+        from cgeopt.tables.xls import XlsFile
+
+        with _readable(path):
+            return Workbook(path, XlsFile(path))
+    return Workbook(path, read_delimited(path))
+
+
+def read_sheet(path: StrPath, sheet: str | None = None) -> Sheet:
+    """The named sheet, or else the file's only sheet that is not empty."""
+    book = open_workbook(path)
+    if sheet is not None:
+        return book.sheet(sheet)
+    filled = [name for name in book.names if book.sheet(name).rows]
+    if not filled:
+        raise InputError(f"{path} is empty. Check that it is the right file.")
+    if len(filled) > 1:
+        raise InputError(f"{path} has several sheets: {some_of(filled, 20)}. Name the one to use.")
+    return book.sheet(filled[0])
+
+
+def _open_zipped(path: Path) -> _File:
+    with ZipFile(path) as archive:
+        parts = set(archive.namelist())
+        size = sum(part.file_size for part in archive.infolist())
+    if size > MAX_UNZIPPED:
+        raise InputError(
+            f"{path} is too large: it unzips to {size // MEGABYTE:,} MB, and the limit is "
+            f"{MAX_UNZIPPED // MEGABYTE} MB. Copy the table alone to a new workbook."
+        )
+    if "xl/workbook.xml" in parts:
+        from cgeopt.tables.xlsx import XlsxFile
+
+        return XlsxFile(path)
+    if "content.xml" in parts:
+        from cgeopt.tables.ods import OdsFile
+
+        return OdsFile(path)
+    raise InputError(
+        f"{path} is not an xlsx, xlsm, xls or ods workbook. If it is a zip archive, unpack it; "
+        "if it is another kind of workbook (xlsb, Numbers), save it as .xlsx."
+    )
+
+
+@contextmanager
+def _readable(path: Path) -> Iterator[None]:
+    """A damaged file can make a parser fail in any way, and Calamine's panics are no Exception."""
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:
+        raise InputError(
+            f"{path} cannot be opened: it is damaged, cut short or protected by a password. "
+            "Open it in Excel or LibreOffice, and save it again as .xlsx with no password."
+        ) from error

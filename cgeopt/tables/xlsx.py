@@ -1,0 +1,147 @@
+"""Excel workbooks. Calamine reads the values, after a scan for what it would miss.
+
+It shows an error cell or an unsaved formula as empty, and it lays out every cell up to the
+farthest one, however far that is.
+"""
+
+import posixpath
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from xml.etree import ElementTree
+from zipfile import ZipFile
+
+from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+from cgeopt.errors import InputError
+from cgeopt.tables.sheet import Broken, Cell, check_size, column_number
+from cgeopt.tables.text import MEGABYTE
+
+_MAX_SHARED_PART = 60 * MEGABYTE
+_FILLED_CELL = re.compile(rb' r="([A-Z]{1,3})(\d{1,9})"[^<>]*(?<!/)>')
+_ERROR = re.compile(rb' t="e"')
+_NO_VALUE = re.compile(rb"(?:</f>|<f\b[^<>]*/>)\s*(?:<v\s*/>|<v></v>)?\s*</c>")
+_ZERO_VALUE = re.compile(rb"</f><v>0</v>")
+_OTHER_VALUE = re.compile(rb"</f><v>(?!0</v>)")
+_PREFIX = re.compile(rb"<(/?)\w+:")
+
+Place = tuple[int, int]
+
+
+@dataclass
+class _Scan:
+    height: int = 0
+    width: int = 0
+    broken: dict[Place, Broken] = field(default_factory=dict)
+    zero_formulas: list[Place] = field(default_factory=list)
+    calculated: bool = False
+
+
+class XlsxFile:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        with ZipFile(path) as archive:
+            _check_shared_parts(archive, path)
+            book = archive.read("xl/workbook.xml")
+            self._parts = _sheet_parts(book, archive.read("xl/_rels/workbook.xml.rels"))
+        self._awaits_calculation = b'fullCalcOnLoad="1"' in book
+        # Calamine goes by a path's ending, which may be wrong; given the bytes, it looks inside.
+        with path.open("rb") as stream:
+            self._book = CalamineWorkbook.from_filelike(stream)
+        sheets = self._book.sheets_metadata
+        self.names = [sheet.name for sheet in sheets if sheet.typ == SheetTypeEnum.WorkSheet]
+
+    def rows(self, name: str, source: str) -> list[list[Cell]]:
+        scan = _Scan(calculated=not self._awaits_calculation)
+        with ZipFile(self._path) as archive:
+            for xml in _whole_rows(archive, self._parts[name]):
+                _measure(xml, scan)
+                check_size(source, scan.height, scan.width)
+                _find_broken(xml, scan)
+        if not scan.calculated:
+            # Programs that cannot calculate save every formula with the value 0.
+            scan.broken.update(dict.fromkeys(scan.zero_formulas, Broken()))
+        rows: list[list[Cell]] = []
+        for values in self._book.get_sheet_by_name(name).to_python(skip_empty_area=False):
+            rows.append(list(values))
+        for (row, column), cell in scan.broken.items():
+            rows.extend([] for _ in range(row + 1 - len(rows)))
+            rows[row].extend([""] * (column + 1 - len(rows[row])))
+            rows[row][column] = cell
+        return rows
+
+
+def _check_shared_parts(archive: ZipFile, path: Path) -> None:
+    """Calamine loads these whole. Unzipping them here proves that their stated sizes are true."""
+    for part in archive.infolist():
+        if re.search(r"(sharedstrings|styles|workbook)\.xml|\.rels$", part.filename.lower()):
+            if part.file_size > _MAX_SHARED_PART:
+                raise InputError(
+                    f"{path} is too large: its text or styles unzip to more than the limit of "
+                    f"{_MAX_SHARED_PART // MEGABYTE} MB. Copy the table alone to a new workbook."
+                )
+            with archive.open(part) as stream:
+                while stream.read(MEGABYTE):
+                    pass
+
+
+def _sheet_parts(book: bytes, relations: bytes) -> dict[str, str]:
+    targets = {link.get("Id"): link.get("Target", "") for link in ElementTree.XML(relations)}
+    parts = {}
+    for sheet in ElementTree.XML(book).iterfind(".//{*}sheet"):
+        link = next((value for key, value in sheet.items() if key.endswith("}id")), None)
+        part = posixpath.normpath(posixpath.join("/xl", targets.get(link, "")))
+        parts[sheet.get("name", "")] = part.lstrip("/")
+    return parts
+
+
+def _whole_rows(archive: ZipFile, part: str) -> Iterator[bytes]:
+    """The sheet's XML in pieces that end with a row, in one spelling."""
+    rest = b""
+    with archive.open(part) as stream:
+        while piece := stream.read(MEGABYTE):
+            xml, end, rest = (rest + piece).rpartition(b"row>")
+            if len(rest) > 20 * MEGABYTE:
+                rest = rest[-MEGABYTE:]  # padding or formats: no row of cells is this long
+            xml = (xml + end).replace(b"'", b'"')
+            yield _PREFIX.sub(rb"<\1", xml) if xml.endswith(b":row>") else xml
+
+
+def _measure(xml: bytes, scan: _Scan) -> None:
+    if filled := _FILLED_CELL.findall(xml):
+        columns, rows = map(set, zip(*filled, strict=True))
+        scan.height = max(scan.height, *map(int, rows))
+        scan.width = max(scan.width, *(column_number(c.decode()) + 1 for c in columns))
+    elif b"</c>" in xml:  # cells may leave out their addresses
+        for row in xml.split(b"<row")[1:]:
+            number = re.match(rb'[^<>]* r="(\d{1,9})"', row)
+            scan.height = int(number[1]) if number else scan.height + 1
+            scan.width = max(scan.width, row.count(b"<c"))
+
+
+def _find_broken(xml: bytes, scan: _Scan) -> None:
+    for found in _ERROR.finditer(xml):
+        place, cell = _cell_at(xml, found.start(), scan)
+        error = re.search(rb"<v>(.*?)</v>", cell)
+        scan.broken[place] = Broken(error[1].decode(errors="replace") if error else "#VALUE!")
+    if b"<f" not in xml:
+        return
+    for found in _NO_VALUE.finditer(xml):
+        place, cell = _cell_at(xml, found.start(), scan)
+        if not (b' t="str"' in cell and b"<v" in cell):  # a formula may give empty text
+            scan.broken.setdefault(place, Broken())
+    scan.calculated = scan.calculated or bool(_OTHER_VALUE.search(xml))
+    if not scan.calculated:
+        scan.zero_formulas += [_cell_at(xml, f.start(), scan)[0] for f in _ZERO_VALUE.finditer(xml)]
+
+
+def _cell_at(xml: bytes, position: int, scan: _Scan) -> tuple[Place, bytes]:
+    """The place and XML of the cell that `position` lies in."""
+    row_start = xml.rfind(b"<row", 0, position)
+    start = xml.rfind(b"<c", 0, position)
+    cell = xml[start : xml.find(b"</c>", position)]
+    if found := re.match(rb'[^<>]* r="([A-Z]{1,3})(\d+)"', cell):
+        return (int(found[2]) - 1, column_number(found[1].decode())), cell
+    row = scan.height - 1 - xml.count(b"<row", position)
+    return (max(row, 0), xml.count(b"<c", row_start, start)), cell
