@@ -1,0 +1,1 @@
+"""DSGE models in Dynare's format, solved to first order. Start with `solution.solve`."""

@@ -1,0 +1,138 @@
+"""Reads the insides of the model, shocks and estimated_params blocks."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from cgeopt.dsge.language.expressions import Expression, Operation
+from cgeopt.dsge.language.grammar import parse
+from cgeopt.dsge.language.source import shorten
+from cgeopt.dsge.language.statements import NAME, Statement
+from cgeopt.dsge.model import Assignment, Equation, EstimatedParameter, Step, Symbol
+from cgeopt.errors import InputError, did_you_mean
+
+Symbols = Mapping[str, Symbol]
+
+_KINDS = {"var": "variable", "varexo": "shock", "varexo_det": "shock", "parameters": "parameter"}
+_ESTIMATED = re.compile(
+    rf"(?:(stderr)\s+({NAME})|(corr)\s+({NAME})\s*,\s*({NAME})|({NAME}))\s*(?:,|$)", re.IGNORECASE
+)
+_PRIORS = [
+    f"{shape}_pdf"
+    for shape in ["beta", "gamma", "normal", "uniform", "weibull"]
+    + [f"inv_gamma{number}" for number in ("", 1, 2)]
+]
+
+
+def require(name: str, kinds: tuple[str, ...], symbols: Symbols, place: str) -> None:
+    """Refuse a name that is not declared as one of `kinds`."""
+    if name not in symbols or symbols[name].kind not in kinds:
+        known = [other for other, symbol in symbols.items() if symbol.kind in kinds]
+        what = " or ".join(dict.fromkeys(_KINDS[kind] for kind in kinds))
+        raise InputError(f"{place}: '{name}' is not a declared {what}. {did_you_mean(name, known)}")
+
+
+def assignment(statement: Statement) -> Assignment:
+    return Assignment(*parse(statement, "assignment"))
+
+
+def model_line(statement: Statement) -> Assignment | Equation:
+    if statement.text.startswith("#"):
+        return assignment(Statement(statement.text[1:], statement.places))
+    tags, left, right = parse(statement, "equation")
+    operations = left.operations + ((*right.operations, Operation("-", 2)) if right else ())
+    return Equation(Expression(operations, statement.places), shorten(statement.text), tags)
+
+
+def shock_steps(block: Statement, symbols: Symbols) -> list[Step]:
+    """The block's variances and then its correlations, which depend on them."""
+    steps = list(_shock_lines(block, symbols))
+    return sorted(steps, key=lambda step: step.kind == "corr")
+
+
+def _shock_lines(block: Statement, symbols: Symbols) -> Iterator[Step]:
+    waiting: tuple[str, str] | None = None
+    for line in block.body:
+        word = re.split(r"\W", line.text, maxsplit=1)[0].lower()
+        if word in ("var", "corr") and not waiting:
+            *named, value = parse(line.rest, "shock")
+            names = tuple(filter(None, named))
+            for name in names:
+                require(name, ("varexo", "varexo_det", "var"), symbols, line.place)
+            kind = {("var", 1): "variance", ("var", 2): "covariance", ("corr", 2): "corr"}.get(
+                (word, len(set(names)))
+            )
+            if kind and value:
+                yield Step(kind, line.place, names, value)
+                continue
+            if kind == "variance":
+                waiting = (names[0], line.place)
+                continue
+        elif word == "stderr" and waiting:
+            values = parse(line.rest, "fields")
+            if len(values) == 1 and values[0]:
+                yield Step("stderr", line.place, waiting[:1], values[0])
+                waiting = None
+                continue
+        elif (word == "periods" and waiting) or (word == "values" and not waiting):
+            waiting = None
+            continue
+        raise InputError(
+            f"{line.place}: '{shorten(line.text)}' does not fit here. A shocks block takes "
+            "'var e; stderr 0.01;', 'var e = 0.0001;', 'var e, u = 0;' and 'corr e, u = 0.5;'."
+        )
+    if waiting:
+        raise InputError(f"{waiting[1]}: 'var {waiting[0]};' must be followed by its stderr.")
+
+
+def _estimated_line(line: Statement, symbols: Symbols) -> tuple[EstimatedParameter, list]:
+    found = _ESTIMATED.match(line.text)
+    if not found:
+        raise InputError(f"{line.place}: start with a parameter, 'stderr e' or 'corr e, u'.")
+    kind = (found[1] or found[3] or "parameter").lower()
+    names = tuple(filter(None, found.group(2, 4, 5, 6)))
+    for name in names:
+        if name != "dsge_prior_weight":
+            kinds = ("parameters",) if kind == "parameter" else ("varexo", "var")
+            require(name, kinds, symbols, line.place)
+    rest = "\n" * found[0].count("\n") + line.text[found.end() :]
+    fields = parse(Statement(rest, line.places), "fields")
+    return EstimatedParameter(kind, names, line.place), fields
+
+
+def _prior_shape(field: Expression | None) -> str | None:
+    word = str(field.operations[0].what).lower() if field and len(field.operations) == 1 else ""
+    if field and word.endswith("_pdf") and word not in _PRIORS:
+        raise InputError(f"{field.place}: '{word}' is not a prior. {did_you_mean(word, _PRIORS)}")
+    return word if word in _PRIORS else None
+
+
+def estimated_parameter(line: Statement, symbols: Symbols) -> EstimatedParameter:
+    entry, fields = _estimated_line(line, symbols)
+    at = next((index for index, field in enumerate(fields) if _prior_shape(field)), len(fields))
+    start, prior = fields[:at], fields[at + 1 :]
+    if len(start) not in (0, 1, 3) or (at < len(fields) and not 2 <= len(prior) <= 5):
+        raise InputError(
+            f"{line.place}: write NAME, [START, [LOWER, UPPER,]] SHAPE, MEAN, DEVIATION, "
+            "[THIRD, [FOURTH, [SCALE]]]."
+        )
+    return replace(
+        entry,
+        prior=_prior_shape(fields[at]) if prior else None,
+        **dict(zip(("initial", "lower", "upper"), start, strict=False)),
+        **dict(zip(("mean", "deviation", "third", "fourth", "jump_scale"), prior, strict=False)),
+    )
+
+
+def amend_estimated(
+    block: Statement, estimated: dict[str, EstimatedParameter], symbols: Symbols
+) -> None:
+    """Apply an estimated_params_init or estimated_params_bounds block."""
+    keys = ("initial",) if block.keyword.endswith("init") else ("lower", "upper")
+    for line in block.body:
+        entry, fields = _estimated_line(line, symbols)
+        if len(fields) != len(keys):
+            raise InputError(f"{line.place}: write NAME, {', '.join(keys).upper()}.")
+        # Like Dynare, pass over what is not being estimated.
+        for name in {entry.name, replace(entry, names=entry.names[::-1]).name} & estimated.keys():
+            estimated[name] = replace(estimated[name], **dict(zip(keys, fields, strict=True)))

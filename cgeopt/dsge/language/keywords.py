@@ -1,0 +1,78 @@
+"""Dynare's words, sorted by what they mean for a first-order solution."""
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+DECLARATIONS = _words("var varexo varexo_det parameters")
+
+BLOCKS = _words("""
+    model steady_state_model initval endval histval shocks mshocks heteroskedastic_shocks
+    estimated_params estimated_params_init estimated_params_bounds estimated_params_remove
+    observation_trends deterministic_trends optim_weights osr_params_bounds homotopy_setup
+    conditional_forecast_paths svar_identification moment_calibration irf_calibration
+    ramsey_constraints shock_groups init2shocks generate_irfs matched_moments matched_irfs
+    matched_irfs_weights occbin_constraints filter_initial_state epilogue model_replace
+    pac_target_info perfect_foresight_controlled_paths
+""")
+
+# With neither stoch_simul nor estimation, the first of these marks where the model is complete.
+OTHER_USES = _words("""
+    simul perfect_foresight_setup perfect_foresight_solver extended_path method_of_moments
+    identification calib_smoother dynare_sensitivity sensitivity occbin_setup occbin_solver
+    perfect_foresight_with_expectation_errors_setup
+""")
+
+_POLICY = "optimal policy is not supported. Write the policy rule as an equation of the model"
+_TRENDS = "automatic detrending is not supported. Write the model in stationary variables"
+_EDITS = "editing the model by command is not supported. Make the change in the model block"
+
+# These rewrite the model wherever they stand.
+REFUSED_ANYWHERE = {
+    "ramsey_model": _POLICY,
+    "ramsey_policy": _POLICY,
+    "discretionary_policy": _POLICY,
+    "trend_var": _TRENDS,
+    "log_trend_var": _TRENDS,
+    "model_remove": _EDITS,
+    "model_replace": _EDITS,
+    "var_remove": _EDITS,
+    "change_type": "change_type is not supported. Declare each name with its final type",
+}
+
+# These change values, and so matter only before the model is solved.
+REFUSED_BEFORE = {
+    "osr": _POLICY,
+    "load_params_and_steady_state": "saved values are not loaded. Assign them in the file",
+    "initval_file": "saved values are not loaded. Put them in an initval block",
+    "method_of_moments": "this estimation is not run, and it changes the parameters. Remove it",
+}
+
+REFUSED_IN_ESTIMATION = _words("""
+    observation_trends deterministic_trends heteroskedastic_shocks filter_initial_state
+    estimated_params_remove unit_root_vars
+""")
+
+KEYWORDS = (
+    DECLARATIONS
+    | BLOCKS
+    | OTHER_USES
+    | REFUSED_ANYWHERE.keys()
+    | REFUSED_BEFORE.keys()
+    | _words("""
+    predetermined_variables model_local_variable varobs varexobs verbatim external_function
+    steady check resid stoch_simul estimation model_diagnostics model_info model_options
+    model_comparison planner_objective evaluate_planner_objective osr_params forecast
+    conditional_forecast plot_conditional_forecast shock_decomposition plot_shock_decomposition
+    realtime_shock_decomposition initial_condition_decomposition squeeze_shock_decomposition
+    write_latex_dynamic_model write_latex_static_model write_latex_original_model
+    write_latex_steady_state_model write_latex_definitions write_latex_parameter_table
+    write_latex_prior_table collect_latex_files save_params_and_steady_state histval_file
+    smoother2histval rplot dynatype dynasave dsample periods set_time unit_root_vars
+    bvar_density bvar_forecast sbvar prior_function posterior_function occbin_graph
+    occbin_write_regimes perfect_foresight_with_expectation_errors_solver var_model
+    trend_component_model pac_model var_expectation_model compilation_setup
+    print_bytecode_dynamic_model print_bytecode_static_model
+    """)
+)

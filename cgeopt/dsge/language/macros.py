@@ -1,0 +1,193 @@
+"""The macro processor: `@#define`, `@#if`, `@#for`, `@#include` and `@{...}`."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from lark.exceptions import LarkError
+
+from cgeopt.dsge.language.macro_values import MacroError, Macros, as_text, is_true, parse
+from cgeopt.dsge.language.source import MOST_CHARACTERS, Line, check_nesting, read_lines, shorten
+from cgeopt.errors import InputError
+
+MOST_DEPTH = 50
+
+_DIRECTIVE = re.compile(r"\s*@#\s*([A-Za-z]*)(.*)")
+_DEFINITION = re.compile(r"([A-Za-z_]\w*)\s*(?:\(([\w\s,]*)\)\s*)?(?:=(.*)|//.*|%.*)?")
+_SUBSTITUTION = re.compile(r'@\{((?:"[^"]*"|[^}"@])*+)\}')
+_OPENERS = {"if": "endif", "ifdef": "endif", "ifndef": "endif", "for": "endfor"}
+
+
+@dataclass
+class _Directive:
+    word: str
+    argument: str
+    line: Line
+    body: "list[Line | _Directive]" = field(default_factory=list)
+    alternatives: "list[_Directive]" = field(default_factory=list)
+
+
+def expand(path: Path) -> tuple[list[Line], list[Path]]:
+    """The file's lines with every macro carried out, and the files that were read."""
+    expansion = _Expansion(path)
+    expansion.run(_nest(read_lines(path)), 0)
+    return expansion.lines, list(dict.fromkeys(expansion.files))
+
+
+def _directives(lines: list[Line]) -> Iterator[Line | _Directive]:
+    remaining = iter(lines)
+    for line in remaining:
+        found = _DIRECTIVE.match(line.text)
+        if not found:
+            yield line
+            continue
+        parts = [found[2].strip()]
+        while parts[-1].endswith("\\\\"):
+            parts[-1:] = [parts[-1][:-2], next(remaining, Line("", "")).text.strip()]
+        yield _Directive(found[1].lower(), " ".join(parts), line)
+
+
+def _nest(lines: list[Line]) -> list[Line | _Directive]:
+    """Put the lines of each branch and loop inside its directive."""
+    top: list[Line | _Directive] = []
+    opened: list[_Directive] = []
+    for item in _directives(lines):
+        inner = opened[-1] if opened else None
+        branch = inner.alternatives[-1] if inner and inner.alternatives else inner
+        if isinstance(item, Line) or item.word not in ("else", "elseif", "endif", "endfor"):
+            (branch.body if branch else top).append(item)
+            if isinstance(item, _Directive) and item.word in _OPENERS:
+                opened.append(item)
+        elif inner and item.word == _OPENERS[inner.word]:
+            opened.pop()
+        elif inner and branch and item.word[1] == "l" and branch.word not in ("for", "else"):
+            inner.alternatives.append(item)
+        else:
+            raise InputError(f"{item.line.place}: this @#{item.word} has nothing to belong to.")
+    if opened:
+        word = opened[-1].word
+        raise InputError(f"{opened[-1].line.place}: this @#{word} has no @#{_OPENERS[word]}.")
+    return top
+
+
+@contextmanager
+def _at(line: Line) -> Iterator[None]:
+    try:
+        yield
+    except MacroError as error:
+        raise InputError(f"{line.place}: {error}.") from None
+    except RecursionError:
+        raise InputError(f"{line.place}: this macro is nested too deeply.") from None
+    except LarkError:
+        raise InputError(f"{line.place}: cannot read the macro '{shorten(line.text)}'.") from None
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
+        raise InputError(
+            f"{line.place}: the macro '{shorten(line.text)}' cannot be worked out. "
+            "Check that its values are of the kinds that its operators take."
+        ) from None
+
+
+class _Expansion:
+    def __init__(self, path: Path) -> None:
+        self.lines: list[Line] = []
+        self.files = [path]
+        self._folders = [path.parent]
+        self._macros = Macros()
+        self._characters = 0
+
+    def run(self, items: list[Line | _Directive], depth: int) -> None:
+        for item in items:
+            with _at(item if isinstance(item, Line) else item.line):
+                if depth > MOST_DEPTH:
+                    raise MacroError(f"macros are nested more than {MOST_DEPTH} deep, the limit")
+                if isinstance(item, Line):
+                    self._write(item)
+                else:
+                    self._macros.spend(4)
+                    self._obey(item, depth + 1)
+
+    def _value(self, text: str) -> Any:
+        return self._macros.value(parse(text.strip().rstrip(";")))
+
+    def _count(self, characters: int) -> None:
+        self._characters += characters
+        if self._characters > MOST_CHARACTERS:
+            raise MacroError(f"the macros write over {MOST_CHARACTERS:,} characters, the limit")
+
+    def _write(self, line: Line) -> None:
+        def substitute(found: re.Match[str]) -> str:
+            try:
+                text = as_text(self._value(found[1]))
+            except (MacroError, LarkError):
+                if re.search(r"//|%", line.text[: found.start()]):
+                    return found[0]
+                raise
+            self._count(len(text))
+            return text
+
+        self._macros.spend(2)
+        self._count(len(line.text))
+        self.lines.append(Line(_SUBSTITUTION.sub(substitute, line.text), line.place))
+
+    def _obey(self, directive: _Directive, depth: int) -> None:
+        word, argument = directive.word, directive.argument
+        check_nesting(argument, directive.line.place)
+        if word == "define":
+            self._define(argument)
+        elif word == "for":
+            self._loop(directive, depth)
+        elif word in _OPENERS:
+            branch = next(filter(self._holds, [directive, *directive.alternatives]), None)
+            self.run(branch.body if branch else [], depth)
+        elif word == "include":
+            self.run(_nest(self._include(self._value(argument))), depth)
+        elif word == "includepath":
+            self._folders.append(self._folders[0] / self._value(argument))
+        elif word == "error":
+            raise MacroError(f"the file stops itself here: {as_text(self._value(argument))}")
+        elif word not in ("echo", "echomacrovars", "line"):
+            raise MacroError(f"@#{word} is not a macro directive")
+
+    def _define(self, argument: str) -> None:
+        found = _DEFINITION.fullmatch(argument)
+        if not found:
+            raise MacroError("write a definition as @#define NAME = VALUE")
+        name, arguments, body = found.groups()
+        if arguments is None:
+            self._macros.values[name] = True if body is None else self._value(body)
+        else:
+            self._macros.functions[name] = (re.findall(r"\w+", arguments), parse(body))
+
+    def _holds(self, branch: _Directive) -> bool:
+        with _at(branch.line):
+            if branch.word in ("ifdef", "ifndef"):
+                name = re.findall(r"\w+", branch.argument)[0]
+                return self._value(f"defined({name})") == (branch.word == "ifdef")
+            return branch.word == "else" or is_true(self._value(branch.argument))
+
+    def _loop(self, directive: _Directive, depth: int) -> None:
+        header: Any = parse(f"[{directive.argument}\n]")
+        member = header.children[0]
+        if member.data != "member":
+            raise MacroError("write a loop as @#for NAME in ARRAY")
+        target, items = member.children
+        values = self._macros.value(header if header.data == "filtered" else items)
+        for _ in self._macros.each(target, values):
+            self.run(directive.body, depth)
+
+    def _include(self, name: str) -> list[Line]:
+        for folder in self._folders:
+            path = folder / name.replace("\\", "/")
+            try:
+                found = path.is_file()
+            except OSError:
+                found = False
+            if found:
+                self.files.append(path)
+                lines = read_lines(path)
+                self._macros.spend(200 + len(lines))
+                return lines
+        raise MacroError(f"the included file '{shorten(name)}' is missing. Put it beside the model")

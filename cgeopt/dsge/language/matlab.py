@@ -1,0 +1,122 @@
+"""What a Matlab line would do to the model's values. The line itself is never run.
+
+Plain arithmetic is followed. Whatever else a line assigns becomes unknown, which is an error
+only if the model needs it. A line that reaches into Dynare's own structures is refused.
+"""
+
+import re
+from collections.abc import Iterator
+from difflib import get_close_matches
+from pathlib import Path
+
+from cgeopt.dsge.language.expressions import Expression
+from cgeopt.dsge.language.grammar import parse
+from cgeopt.dsge.language.keywords import KEYWORDS
+from cgeopt.dsge.language.source import read_lines, shorten
+from cgeopt.dsge.language.statements import NAME, Statement
+from cgeopt.dsge.model import Step
+from cgeopt.errors import InputError
+
+_STRING = r"""(?<![\w)\]}.'])'(?:[^']|'')*+'|"[^"]*\""""
+_PIECE = re.compile(rf"{_STRING}|.", re.DOTALL)
+_ASSIGNMENT = re.compile(r"([^=]*[^=<>~!])=(?!=)(.*)", re.DOTALL)
+_SETTER = re.compile(
+    rf"""set_(param_value|shock_stderr_value)\s*\(\s*['"]({NAME})['"]\s*,(.*)\)""", re.DOTALL
+)
+_REACHES_IN = re.compile(
+    r"\bset_(param_value|shock_stderr_value|all_parameters|parameters)\b"
+    r"|\b(M_\.(params|Sigma_e|H|Correlation_matrix)|oo_\.(exo_)?steady_state)\b[^=;]{0,200}=(?!=)"
+    r"|^(M_|oo_|Sigma_e)\s*=|^\[[^]]{0,200}\bM_\b[^]]{0,200}\]\s*="
+)
+_OPTION = re.compile(r"options_\.([\w.]+)\s*=\s*(.*)", re.DOTALL)
+_LOOPS = ("for", "parfor", "while", "switch", "try", "function")
+_ENDS = ("end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch", "endfunction")
+_LOADERS = ("load", "eval", "evalc", "evalin", "assignin", "run")
+_HARMLESS = ("clc", "clear", "close", "tic", "toc", "figure", "skipline", "format", "warning")
+
+
+def commands(line: Statement) -> Iterator[Statement]:
+    """The line's commands, which commas and semicolons outside brackets keep apart."""
+    depth, pieces = 0, []
+    for piece in _PIECE.findall(line.text + ";"):
+        depth += (piece in ("(", "[", "{")) - (piece in (")", "]", "}"))
+        pieces.append(piece)
+        if piece in (",", ";") and depth <= 0:
+            yield Statement("".join(pieces[:-1]).strip(), line.places)
+            pieces = []
+    if pieces:
+        yield Statement("".join(pieces).strip(), line.places)
+
+
+def option(command: Statement) -> tuple[str, str] | None:
+    """The name and value in `options_.NAME = VALUE`."""
+    found = _OPTION.fullmatch(command.text)
+    return (found[1], found[2].strip()) if found else None
+
+
+def steps(command: Statement, folder: Path) -> list[Step]:
+    text, place = command.text, command.place
+    first = re.match(NAME, text)
+    word = first[0] if first else ""
+    if word in ("if", "elseif"):
+        return [Step(word, place, value=_arithmetic(text[len(word) :], command))]
+    if word in _LOOPS:
+        counter = re.findall(rf"\b({NAME})\s*=", text)[:1]
+        return [Step("if", place), Step("matlab", place, tuple(counter))]
+    if word == "else":
+        return [Step(word, place), *steps(Statement(text[4:].strip(), command.places), folder)]
+    if word in _ENDS:
+        return [Step("end", place)]
+    if setter := _SETTER.fullmatch(text):
+        kind = "set_param_value" if setter[1] == "param_value" else "set_stderr"
+        return [Step(kind, place, (setter[2],), _arithmetic(setter[3], command))]
+    if _REACHES_IN.search(text) or _calls_setter(text, folder):
+        raise InputError(
+            f"{place}: the Matlab command '{shorten(text)}' changes the model's values, and "
+            "Matlab is not run. Replace it with plain assignments, such as 'beta = 0.99;'."
+        )
+    if word in _LOADERS:
+        return [Step("load", place)]
+    if assignment := _ASSIGNMENT.fullmatch(re.sub(_STRING, "''", text)):
+        target = assignment[1].strip()
+        if re.fullmatch(rf"{NAME}(\.{NAME})*", target):
+            return [Step("matlab", place, (target,), _arithmetic(assignment[2], command))]
+        names = re.findall(NAME, target)
+        return [Step("matlab", place, tuple(names if target[0] == "[" else names[:1]))]
+    _refuse_misspelling(word, place)
+    return [Step("load", place)] if word and text == word and word not in _HARMLESS else []
+
+
+def _arithmetic(text: str, command: Statement) -> Expression | None:
+    plain = re.sub(r"\.(?=[*/^])", "", text.replace("~=", "!="))
+    plain = re.sub(r"\btrue\b", "1", re.sub(r"\bfalse\b", "0", plain))
+    try:
+        (value,) = parse(Statement(plain, command.places), "fields")
+    except (InputError, ValueError):
+        return None
+    return value
+
+
+def _calls_setter(text: str, folder: Path) -> bool:
+    """Whether the command names a Matlab file beside the model that changes the model's values."""
+    scripts = [folder / f"{name}.m" for name in set(re.findall(NAME, text)) if len(name) < 64]
+    return any(
+        _REACHES_IN.search(line.text.partition("%")[0])
+        for script in scripts
+        if script.is_file()
+        for line in read_lines(script)
+    )
+
+
+def _refuse_misspelling(word: str, place: str) -> None:
+    if 4 < len(word) < 40 and (near := get_close_matches(word.lower(), KEYWORDS, 1, 0.9)):
+        raise InputError(f"{place}: '{word}' is not a Dynare command. Did you mean '{near[0]}'?")
+
+
+def assigned_in(script: Path) -> set[str]:
+    """Every name that a Matlab file assigns or passes to set_param_value."""
+    code = "\n".join(line.text.partition("%")[0] for line in read_lines(script))
+    names = re.findall(rf"\b({NAME})\s*=(?!=)", code)
+    for targets in re.findall(r"\[([\w ,~]*)\]\s*=(?!=)", code):
+        names += re.findall(NAME, targets)
+    return {*names, *re.findall(rf"set_param_value\s*\(\s*'({NAME})'", code)}

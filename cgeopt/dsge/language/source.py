@@ -1,0 +1,44 @@
+"""Lines of a model file, each with the place that a message should name."""
+
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from cgeopt.errors import InputError
+from cgeopt.tables.text import read_text
+
+MOST_CHARACTERS = 2_000_000
+MOST_NESTING = 100
+
+# What a word processor, a web page or a PDF puts in place of plain characters.
+_PLAIN = str.maketrans(
+    {"\u00a0": " ", "\u2212": "-", "\x1a": None}
+    | dict.fromkeys("\ufeff\u200b\u200e\u200f\u202a\u202b\u202c")
+)
+
+
+class Line(NamedTuple):
+    text: str
+    place: str
+
+
+def read_lines(path: Path) -> list[Line]:
+    texts = read_text(path, MOST_CHARACTERS).translate(_PLAIN).split("\n")
+    return [Line(text, f"{path.name}, line {number}") for number, text in enumerate(texts, 1)]
+
+
+def shorten(text: str, most: int = 70) -> str:
+    """The text on one line, short enough for a message."""
+    text = " ".join(text.split())
+    return text if len(text) <= most else text[: most - 3] + "..."
+
+
+def check_nesting(text: str, place: str) -> None:
+    depth = 0
+    for bracket in re.findall(r"[][()]", text):
+        depth += 1 if bracket in "([" else -1
+        if depth > MOST_NESTING:
+            raise InputError(
+                f"{place}: brackets are nested more than {MOST_NESTING} deep, which is the limit. "
+                "Give a part of the expression a name of its own."
+            )

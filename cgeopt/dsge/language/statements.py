@@ -1,0 +1,131 @@
+"""Cuts a file into Dynare statements and Matlab lines, as Dynare itself does.
+
+A statement begins with one of Dynare's words or a declared name, and ends at a semicolon.
+Anything else is Matlab up to the end of its line.
+"""
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import accumulate
+
+from cgeopt.dsge.language.keywords import BLOCKS, DECLARATIONS, KEYWORDS
+from cgeopt.dsge.language.source import Line, shorten
+from cgeopt.errors import InputError
+
+NAME = r"[A-Za-z_][A-Za-z0-9_]*"
+
+_COMMENT = r"(?P<comment>(?://|%)[^\n]*|/\*.*?\*/)|(?P<unclosed>/\*)"
+_GAP = re.compile(rf"[\s;]+|{_COMMENT}", re.DOTALL)
+_QUOTED = r"""'[^'\n]*'|"[^"\n]*"|\$[^$\n]*\$"""
+_DYNARE = re.compile(rf"""{_COMMENT}|(?P<end>;)|{_QUOTED}|[^;'"$%/]+|.""", re.DOTALL)
+# In Matlab a quote after a value transposes it, and starts no string.
+_MATLAB = re.compile(
+    rf"""{_COMMENT}|(?P<more>\.\.\.[^\n]*\n)|(?P<end>\n)"""
+    r"""|(?<![\w)\]}.'])'(?:[^'\n]|'')*+'|"[^"\n]*"|[^\n'"%/.]+|.""",
+    re.DOTALL,
+)
+_WORD = re.compile(rf"({NAME})[ \t]*(=(?!=))?")
+_VERBATIM_END = re.compile(r"end\s*;", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Statement:
+    """A statement with no comments; `places` has an entry for each of its lines."""
+
+    text: str
+    places: tuple[str, ...]
+    keyword: str = ""  # One of Dynare's words, "matlab", or nothing for an assignment.
+    body: tuple["Statement", ...] = ()
+
+    @property
+    def place(self) -> str:
+        return self.places[0]
+
+    @property
+    def rest(self) -> "Statement":
+        """What follows the first word."""
+        return Statement(re.sub(NAME, "", self.text, count=1), self.places)
+
+    def __str__(self) -> str:
+        return f"{self.place}: {shorten(self.text)}"
+
+
+def split_statements(lines: list[Line]) -> list[Statement]:
+    return list(_Scanner(lines).statements())
+
+
+class _Scanner:
+    def __init__(self, lines: list[Line]) -> None:
+        self._text = "".join(f"{line.text}\n" for line in lines)
+        self._starts = [0, *accumulate(len(line.text) + 1 for line in lines[:-1])]
+        self._places = [line.place for line in lines]
+        self._at = 0
+        self._declared: set[str] = set()
+
+    def statements(self) -> Iterator[Statement]:
+        while self._skip_gap():
+            found = _WORD.match(self._text, self._at)
+            word, assigned = (found[1], found[2]) if found else ("", None)
+            if word.lower() in KEYWORDS and not assigned:
+                yield from self._command(word.lower())
+            elif word in self._declared:
+                yield self._take(_DYNARE)
+            else:
+                yield self._take(_MATLAB, "matlab")
+
+    def _command(self, keyword: str) -> Iterator[Statement]:
+        head = self._take(_DYNARE, keyword)
+        if keyword in DECLARATIONS:
+            bare = re.sub(r"\([^()]*\)", " ", re.sub(_QUOTED, " ", head.rest.text))
+            self._declared.update(re.findall(NAME, bare))
+        if keyword == "verbatim":
+            while self._skip_gap() and not (end := _VERBATIM_END.match(self._text, self._at)):
+                yield self._take(_MATLAB, "matlab")
+            if self._at >= len(self._text) or not end:
+                raise InputError(f"{head.place}: this verbatim block has no 'end;'.")
+            self._at = end.end()
+        elif keyword in BLOCKS:
+            yield Statement(head.text, head.places, keyword, tuple(self._body(head)))
+        else:
+            yield head
+
+    def _body(self, head: Statement) -> Iterator[Statement]:
+        while self._skip_gap():
+            statement = self._take(_DYNARE)
+            if statement.text.lower() == "end":
+                return
+            if re.search(r"\send$", statement.text, re.IGNORECASE):
+                line = statement.text[:-3].rstrip().count("\n")
+                raise InputError(f"{statement.places[line]}: a ';' is missing before 'end'.")
+            yield statement
+        raise InputError(f"{head.place}: this {head.keyword} block has no 'end;'.")
+
+    def _line(self, position: int) -> int:
+        return bisect_right(self._starts, position) - 1
+
+    def _piece(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
+        found = pattern.match(self._text, self._at)
+        if found and found.lastgroup == "unclosed":
+            place = self._places[self._line(self._at)]
+            raise InputError(f"{place}: the comment that starts with /* is never closed with */.")
+        if found:
+            self._at = found.end()
+        return found
+
+    def _skip_gap(self) -> bool:
+        """Move past blanks and comments, and say whether any text is left."""
+        while self._piece(_GAP):
+            pass
+        return self._at < len(self._text)
+
+    def _take(self, pattern: re.Pattern[str], keyword: str = "") -> Statement:
+        first, pieces = self._line(self._at), []
+        while (found := self._piece(pattern)) and found.lastgroup != "end":
+            pieces.append(" " + "\n" * found[0].count("\n") if found.lastgroup else found[0])
+        places = tuple(self._places[first : self._line(self._at) + 1])
+        statement = Statement("".join(pieces).rstrip(), places, keyword)
+        if not found and keyword != "matlab":
+            raise InputError(f"{statement.place}: '{shorten(statement.text)}' has no closing ';'.")
+        return statement

@@ -1,0 +1,118 @@
+"""A model as its file states it: plain, frozen data that can be sent to another process."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from cgeopt.dsge.language.expressions import Expression
+
+
+class Symbol(NamedTuple):
+    kind: str  # "var", "varexo", "varexo_det" or "parameters"
+    long_name: str
+    tex: str
+    place: str
+
+
+@dataclass(frozen=True)
+class Equation:
+    residual: Expression
+    text: str
+    tags: Mapping[str, str]
+
+    def __str__(self) -> str:
+        return f"{self.residual.place}: {self.tags.get('name') or self.text}"
+
+
+class Assignment(NamedTuple):
+    name: str
+    value: Expression
+
+
+class Step(NamedTuple):
+    """One thing that the file does to its values, in the order in which it does them.
+
+    Kinds that set `names` to `value`, where no value means that Matlab would compute it:
+    parameter, set_param_value, matlab, initval, stderr, variance, covariance and corr.
+    The others: steady, clear_shocks, load, and Matlab's if, elseif, else and end.
+    """
+
+    kind: str
+    place: str
+    names: tuple[str, ...] = ()
+    value: Expression | None = None
+
+
+@dataclass(frozen=True)
+class EstimatedParameter:
+    """A line of `estimated_params`, after `estimated_params_init` and `_bounds`.
+
+    What the line leaves out is None. With no `prior` it asks for maximum likelihood.
+    """
+
+    kind: str  # "parameter", "stderr" or "corr"
+    names: tuple[str, ...]
+    place: str
+    initial: Expression | None = None
+    lower: Expression | None = None
+    upper: Expression | None = None
+    prior: str | None = None  # In lower case, as "beta_pdf".
+    mean: Expression | None = None
+    deviation: Expression | None = None
+    third: Expression | None = None
+    fourth: Expression | None = None
+    jump_scale: Expression | None = None
+
+    @property
+    def name(self) -> str:
+        """As `--set` spells it: `rho`, `stderr e` or `corr e, u`."""
+        return setting_name(self.kind, self.names)
+
+
+def setting_name(kind: str, names: tuple[str, ...]) -> str:
+    return names[0] if kind == "parameter" else f"{kind} {', '.join(names)}"
+
+
+@dataclass(frozen=True)
+class Model:
+    """A model as it stands at one command of its file."""
+
+    files: tuple[Path, ...]  # The file itself, then those that it includes.
+    symbols: Mapping[str, Symbol]
+    predetermined: frozenset[str]
+    linear: bool
+    local_variables: tuple[Assignment, ...]
+    equations: tuple[Equation, ...]
+    steady_state_model: tuple[Assignment, ...]
+    steps: tuple[Step, ...]
+    check_steady_state: bool
+    options: Mapping[str, str]  # Of the first stoch_simul; a bare option has the value "".
+    reported: tuple[str, ...]  # The variables listed after it.
+    observed: tuple[str, ...]
+    estimated: tuple[EstimatedParameter, ...]
+    use_calibration: bool  # estimated_params_init(use_calibration)
+    estimation_options: Mapping[str, str]
+    command: str  # The command at which the model stands, or nothing at the end of the file.
+    estimated_at: str  # The place of an estimation that comes before that command, if any.
+    not_run: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def name(self) -> str:
+        return self.files[0].stem
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return self._of_kind("var")
+
+    @property
+    def shocks(self) -> tuple[str, ...]:
+        return self._of_kind("varexo") + self._of_kind("varexo_det")
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return self._of_kind("parameters")
+
+    def _of_kind(self, kind: str) -> tuple[str, ...]:
+        return tuple(name for name, symbol in self.symbols.items() if symbol.kind == kind)

@@ -1,0 +1,61 @@
+"""Values that replace a model file's own: from `--set`, or from a saved parameter set."""
+
+import math
+from collections.abc import Iterable
+
+from cgeopt.dsge.calibration import split_setting
+from cgeopt.dsge.language.expressions import evaluate
+from cgeopt.dsge.language.grammar import parse
+from cgeopt.dsge.language.statements import Statement
+from cgeopt.dsge.model import Model, setting_name
+from cgeopt.errors import InputError, did_you_mean
+from cgeopt.files import StrPath
+from cgeopt.tables.text import read_toml
+
+FORMAT = 1
+_TABLES = {"parameters": "", "stderr": "stderr ", "corr": "corr "}
+
+
+def read_parameter_set(path: StrPath, model: Model) -> dict[str, float]:
+    """The settings in a TOML file with the tables [parameters], [stderr] and [corr]."""
+    content = read_toml(path)
+    if content.pop("format", FORMAT) != FORMAT:
+        raise InputError(f"{path}: 'format' must be {FORMAT}. A later cgeopt may have written it.")
+    settings = {}
+    for table, values in content.items():
+        if table not in _TABLES or not isinstance(values, dict):
+            raise InputError(
+                f"{path}: '{table}' is not a table of a parameter set. Put each value under "
+                f"[parameters], [stderr] or [corr]. {did_you_mean(table, _TABLES)}"
+            )
+        for name, value in values.items():
+            if type(value) not in (int, float) or not abs(value) < 1e300:
+                raise InputError(f"{path}: '{table}.{name}' must be a number, with no quotes.")
+            key = setting_name(*split_setting(model, _TABLES[table] + name, str(path)))
+            settings[key] = float(value)
+    if not settings:
+        raise InputError(f"{path} sets nothing. Give values under [parameters] or [stderr].")
+    return settings
+
+
+def parse_settings(pairs: Iterable[str], model: Model) -> dict[str, float]:
+    """The settings in texts such as `beta=0.99`, `inv_theta=1/6` and `stderr e_oil=0.1`."""
+    settings = {}
+    for pair in pairs:
+        name, equals, text = pair.partition("=")
+        if not equals:
+            raise InputError(f"--set {pair}: write NAME=VALUE, as in --set beta=0.99.")
+        key = setting_name(*split_setting(model, name))
+        settings[key] = _number(text)
+        if not math.isfinite(settings[key]):
+            raise InputError(f"--set {pair}: the value must be a number, such as 0.99 or 1/6.")
+    return settings
+
+
+def _number(text: str) -> float:
+    plain = "".join(str(int(c)) if c.isdecimal() else c for c in text).replace("٫", ".")
+    try:
+        (value,) = parse(Statement(" ".join(plain.split()), ("--set",)), "fields")
+        return float(evaluate(value, lambda *_: None)) if value else math.nan
+    except (InputError, ValueError):
+        return math.nan

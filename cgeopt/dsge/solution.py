@@ -1,0 +1,241 @@
+"""Solves a model, and gives its results as pandas tables."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from cgeopt.dsge import moments
+from cgeopt.dsge.calibration import Array, Calibration, calibrate, split_setting
+from cgeopt.dsge.first_order import DecisionRule, decision_rule
+from cgeopt.dsge.model import Model
+from cgeopt.dsge.options import (
+    MOST_RESPONSE_PERIODS,
+    MOST_SIMULATED_PERIODS,
+    Options,
+    read_options,
+)
+from cgeopt.dsge.reader import read_model
+from cgeopt.dsge.steady_state import SteadyState, find_steady_state
+from cgeopt.dsge.system import System, compile_model
+from cgeopt.errors import InputError, SolveError, did_you_mean, some_of
+from cgeopt.files import StrPath
+
+
+def solve(
+    model: StrPath | Model | System, settings: Mapping[str, float] | None = None
+) -> "Solution":
+    """The first-order solution of a bundled model or a `.mod` file.
+
+    `settings` gives values to parameters, to `stderr e` and to `corr e, u`.
+    """
+    if not isinstance(model, Model | System):
+        model = read_model(model)
+    system = model if isinstance(model, System) else compile_model(model)
+    model, settings = system.model, dict(settings or {})
+    options = read_options(model)
+    _require_estimates(model, settings)
+    calibration = calibrate(model, settings)
+    try:
+        near = calibrate(model) if settings else None
+    except InputError:
+        near = None
+    try:
+        steady = find_steady_state(system, calibration, near)
+        rule = decision_rule(
+            system, steady.values, calibration.exogenous, steady.parameters, options.stable_below
+        )
+        if options.loglinear:
+            steady, rule = _in_logarithms(system, steady, rule)
+    except SolveError as error:
+        name = model.files[0].name
+        raise SolveError(error if str(error).startswith(name) else f"{name}: {error}") from None
+    return Solution(system, settings, calibration, options, steady, rule)
+
+
+def _require_estimates(model: Model, settings: Mapping[str, float]) -> None:
+    given = {
+        (kind, frozenset(names)) for kind, names in (split_setting(model, n) for n in settings)
+    }
+    missing = [e.name for e in model.estimated if (e.kind, frozenset(e.names)) not in given]
+    if model.estimated_at and missing:
+        raise InputError(
+            f"{model.estimated_at}: Dynare would estimate {some_of(missing)} here, and use the "
+            "estimates in stoch_simul. Run 'cgeopt dsge estimate' and give its parameter set with "
+            "--parameters, or remove this line to use the calibrated values."
+        )
+
+
+def _in_logarithms(
+    system: System, steady: SteadyState, rule: DecisionRule
+) -> tuple[SteadyState, DecisionRule]:
+    variables = system.model.variables
+    if faulty := [name for name, x in zip(variables, steady.values, strict=True) if x <= 0]:
+        raise SolveError(
+            f"The option loglinear needs a positive steady state, and that of {some_of(faulty)} "
+            "is not. Remove the option."
+        )
+    levels = np.ones(len(system.names))
+    levels[: len(variables)] = steady.values
+    return replace(steady, values=np.log(steady.values)), replace(
+        rule,
+        transition=rule.transition * levels[list(rule.states)] / levels[:, None],
+        impact=rule.impact / levels[:, None],
+        units=rule.units / levels,
+    )
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Results are in each variable's own units, and period 1 is the period of impact."""
+
+    system: System
+    settings: Mapping[str, float]
+    calibration: Calibration
+    options: Options
+    steady: SteadyState
+    rule: DecisionRule
+
+    @property
+    def model(self) -> Model:
+        return self.system.model
+
+    @property
+    def parameters(self) -> pd.Series:
+        return pd.Series(self.steady.parameters, list(self.model.parameters), dtype=float)
+
+    @property
+    def steady_state(self) -> pd.Series:
+        return pd.Series(self.steady.values, list(self.model.variables))
+
+    @property
+    def shock_deviations(self) -> pd.Series:
+        sizes = np.sqrt(np.diag(self.calibration.covariance))
+        return pd.Series(sizes, list(self.model.shocks), dtype=float)
+
+    @property
+    def notes(self) -> list[str]:
+        """What a reader must know in order to use the results."""
+        notes = [*self.model.notes, *self.options.notes, *self.calibration.notes]
+        notes += self.steady.notes
+        if self.model.command != "stoch_simul":
+            where = f"its first {self.model.command}" if self.model.command else "its end"
+            notes.append(f"The file has no stoch_simul, so it is solved as it stands at {where}.")
+        if any(
+            "relax" in equation.tags or "mcp" in equation.tags for equation in self.model.equations
+        ):
+            notes.append("Constraints that bind only at times are taken never to bind.")
+        covariance = self.calibration.covariance
+        if not covariance.any():
+            notes.append("No shock has a variance, so nothing moves. Try --set 'stderr NAME=0.01'.")
+        if np.triu(covariance, 1).any():
+            notes.append("Correlated shocks are made independent in the order of 'varexo'.")
+        if drifting := list(self.deviations.index[self.deviations.isna()]):
+            notes.append(f"A unit root leaves {some_of(drifting)} with no unconditional moments.")
+        return notes
+
+    @cached_property
+    def _factor(self) -> Array:
+        return moments.cholesky(self.calibration.covariance)
+
+    @cached_property
+    def _moments(self) -> moments.Moments:
+        loadings, options = self.rule.impact @ self._factor, self.options
+        if options.gain:
+            return moments.filtered(self.rule, loadings, options.lags, options.gain, options.grid)
+        return moments.unconditional(self.rule, loadings, options.lags)
+
+    def _by_variable(self, values: Array, columns: Sequence) -> pd.DataFrame:
+        variables = list(self.model.variables)
+        return pd.DataFrame(values[: len(variables)], variables, list(columns))
+
+    def _by_period(self, values: Array) -> pd.DataFrame:
+        periods = pd.RangeIndex(1, len(values) + 1, name="period")
+        return self._by_variable(values.T, periods).T.set_axis(periods)
+
+    def _position(self, shock: str) -> int:
+        if shock not in self.model.shocks:
+            hint = did_you_mean(shock, self.model.shocks)
+            raise InputError(f"'{shock}' is not a shock of {self.model.name}. {hint}")
+        return self.model.shocks.index(shock)
+
+    def responses(self, shock: str, periods: int | None = None) -> pd.DataFrame:
+        """Deviations from the steady state after a shock of one standard deviation."""
+        periods = self.options.periods if periods is None else periods
+        _check_periods(periods, MOST_RESPONSE_PERIODS)
+        position = self._position(shock)
+        impulse = self._factor[:, position]
+        if self.options.relative_responses and impulse[position]:
+            impulse = 100 * impulse / impulse[position]
+        paths = moments.responses(self.rule, self.rule.impact @ impulse[:, None], periods)
+        moving = moments.without_noise(self.rule, (paths**2).sum(axis=0)) > 0
+        return self._by_period((paths * moving)[:, :, 0] + 0.0)
+
+    def follow(self, shocks: Mapping[str, Sequence[float]]) -> pd.DataFrame:
+        """Deviations from the steady state under given shocks, each a surprise when it comes."""
+        table = np.zeros((max(map(len, shocks.values()), default=0), len(self.model.shocks)))
+        for name, values in shocks.items():
+            table[: len(values), self._position(name)] = values
+        return self._by_period(moments.path(self.rule, table))
+
+    def simulate(self, periods: int, seed: int = 0) -> pd.DataFrame:
+        """Levels under normal shocks, starting from the steady state."""
+        _check_periods(periods, MOST_SIMULATED_PERIODS)
+        draws = np.random.default_rng(seed).standard_normal((periods, len(self._factor)))
+        return self._by_period(moments.path(self.rule, draws @ self._factor.T)) + self.steady_state
+
+    @cached_property
+    def deviations(self) -> pd.Series:
+        """Unconditional standard deviations; NaN where a unit root makes them infinite."""
+        return self._by_variable(np.sqrt(self._moments.by_shock.sum(axis=1)), ["sd"])["sd"]
+
+    @property
+    def correlations(self) -> pd.DataFrame:
+        sizes = self.deviations.where(self.deviations > 0)
+        covariance = self._by_variable(self._moments.covariance[:, : len(sizes)], sizes.index)
+        return covariance / np.outer(sizes, sizes)
+
+    @property
+    def autocorrelations(self) -> pd.DataFrame:
+        lags = range(1, self.options.lags + 1)
+        table = self._by_variable(self._moments.autocovariance.T, lags)
+        return table.div(self.deviations.where(self.deviations > 0) ** 2, axis=0)
+
+    def variance_shares(self, horizon: int | None = None) -> pd.DataFrame:
+        """Per cent of each variable's variance, or of its forecast error's at `horizon`, by shock.
+
+        A variable with no variance, or an infinite one, has no row.
+        """
+        if horizon is None:
+            variances = self._moments.by_shock
+        else:
+            _check_periods(horizon, MOST_RESPONSE_PERIODS)
+            paths = moments.responses(self.rule, self.rule.impact @ self._factor, horizon)
+            variances = moments.without_noise(self.rule, (paths**2).sum(axis=0))
+        table = self._by_variable(variances, self.model.shocks)
+        total = table.sum(axis=1)
+        return 100 * table.div(total, axis=0)[total > 0]
+
+    @property
+    def active_shocks(self) -> list[str]:
+        return list(self.shock_deviations.index[self.shock_deviations > 0])
+
+    def table(self, periods: int | None = None) -> pd.DataFrame:
+        """The main results, in the columns table, shock, variable, period and value."""
+        rows: list[tuple] = []
+        for name, series in (("steady_state", self.steady_state), ("sd", self.deviations.dropna())):
+            rows += [(name, "", variable, None, value) for variable, value in series.items()]
+        for shock, shares in self.variance_shares().items():
+            rows += [("variance_share", shock, name, None, x) for name, x in shares.items()]
+        for shock in self.active_shocks:
+            for name, values in self.responses(shock, periods).items():
+                rows += [("irf", shock, name, period, x) for period, x in values.items()]
+        table = pd.DataFrame(rows, columns=["table", "shock", "variable", "period", "value"])
+        return table.astype({"period": "Int64"})
+
+
+def _check_periods(periods: int, most: int) -> None:
+    if not 1 <= periods <= most:
+        raise InputError(f"The number of periods must be from 1 to {most:,}, not {periods:,}.")
