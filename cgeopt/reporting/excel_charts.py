@@ -178,6 +178,7 @@ def _add_axes(chart: Any, plot: Plot, width: int, language: str) -> None:
     else:
         step = plot.label_step(width)
         across = {**_axis(plot.x_label), "interval_unit": step, "interval_tick": step}
+        across["num_font"] = {**_SMALL, "rotation": 0}
         if all(series.kind != "bar" for series in plot.series):
             across["position_axis"] = "on_tick"
     if plot.horizontal:

@@ -148,7 +148,7 @@ def _lines(chart: Lines, look: Look, width: float) -> Plot:
     x = _values(chart.data.index)
     x_scale = _scale([x], percent=False)
     if (x % 1 == 0).all() and x.max() > x.min():
-        step = _round_step(max((x.max() - x.min()) / max((width - 90) / 46, 2), 1))
+        step = _round_step(max((x.max() - x.min()) / max((width - 90) / 60, 2), 1))
         x_scale = Scale(x.min(), x.max(), step, counts=True)
     return replace(plot, series=[replace(line, x=x) for line in lines], x_scale=x_scale)
 

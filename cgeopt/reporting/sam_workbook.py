@@ -93,18 +93,18 @@ def _matrix(book: Book, sheet: Worksheet, sam: Sam, title: str, unit: str) -> No
     sheet.set_row_pixels(0, 30)
     headings = [*names, "Total", "Check"]
     # Two more digits, so that a mistyped entry still shows as a number.
-    width = max(text_width(displayed(-100 * np.abs(totals).max(), code), bold=True) + 8, 104)
-    sheet.set_column_pixels(0, 0, _fit(names, 120, 330))
-    sheet.set_column_pixels(1, len(headings), round(width))
+    widest = displayed(-100 * np.abs(totals).max(), code)
+    width = max(_fit([widest], 0, 330), _fit(names, 0, 150))
+    sheet.set_column_pixels(0, 0, _fit(names, 190, 330))
+    # Empty cells take their format from the column, which keeps a large SAM's file small.
+    sheet.set_column_pixels(1, len(headings), width, book.format(num_format=code))
     _header(book, sheet, _TOP, ["", *headings], width, align="center")
-    cell = book.format(**_LINED, num_format=code)
+    cell = book.format(num_format=code)
     for row, (name, receipts) in enumerate(zip(names, values.tolist(), strict=True), _TOP + 1):
         write_text(sheet, row, 0, name, book.format(**_NAME, shrink=True))
         for column, value in enumerate(receipts, start=1):
             if value:
                 sheet.write_number(row, column, value, cell)
-    # Empty cells take their format from the column, which keeps a large SAM's file small.
-    sheet.set_column_pixels(1, len(names), round(width), book.format(num_format=code))
     _totals_and_checks(book, sheet, values, code)
     sheet.freeze_panes(_TOP + 1, 1)
     sheet.repeat_rows(_TOP)
@@ -163,7 +163,11 @@ def _accounts(book: Book, sheet: Worksheet, sam: Sam) -> None:
     columns = list(_HELP)
     _header(book, sheet, 0, columns, 200)
     widths = {
-        name: _fit([name, *(str(row.get(name, "")) for row in rows)], 130 * (name == "role"), 420)
+        name: _fit(
+            [name, *(str(row.get(name, "")) for row in rows)],
+            {"role": 130, "note": 200}.get(name, 0),
+            420,
+        )
         for name in columns
     }
     for position, name in enumerate(columns):
@@ -230,7 +234,7 @@ def _income_elasticities(book: Book, sheet: Worksheet, sam: Sam) -> None:
     given = sam.income_elasticities
     goods = list(dict.fromkeys([*sam.named(Role.COMMODITY, Role.SECTOR), *(c for c, _ in given)]))
     households = sam.named(Role.HOUSEHOLD)
-    width = _fit(households, 80, 160)
+    width = _fit(households, 100, 160)
     sheet.set_column_pixels(0, 0, _fit(goods, 120, 330))
     sheet.set_column_pixels(1, max(len(households), 1), width)
     _header(book, sheet, 0, ["commodity", *households], width, align="center")
