@@ -1,0 +1,77 @@
+"""Times a 50-point efficient frontier for 100 assets, beside PyPortfolioOpt's, in one run.
+
+    python benchmarks/portfolio.py [ASSETS] [POINTS]
+
+Both start from the same mean and covariance and solve for the same returns. PyPortfolioOpt keeps
+one problem and changes its target, as its own plotting does. Exits with 1 if cgeopt is slower.
+"""
+
+import sys
+import time
+from collections.abc import Callable
+from statistics import median
+
+import numpy as np
+from pypfopt import EfficientFrontier
+
+from cgeopt.portfolio.limits import Limits
+from cgeopt.portfolio.moments import Array, Moments, Sample, estimate
+from cgeopt.portfolio.optimiser import frontier
+
+REPEATS = 5
+PRECISE = {"tol_gap_abs": 1e-14, "tol_gap_rel": 1e-14, "tol_feas": 1e-14}
+
+
+def market(count: int) -> Moments:
+    """Ten years of daily returns from five common factors."""
+    random = np.random.default_rng(0)
+    days = 2520
+    common = random.normal(0, 0.004, (days, 5)) @ random.normal(0.3, 0.7, (5, count))
+    own = random.normal(size=(days, count)) * random.uniform(0.005, 0.025, count)
+    names = tuple(f"asset {number}" for number in range(count))
+    return estimate(Sample(names, common + own + random.uniform(0, 0.0006, count), 252))
+
+
+def ours(moments: Moments, points: int) -> Array:
+    count = len(moments.assets)
+    return frontier(moments, Limits.of(moments.assets, [0] * count, [1] * count), points)
+
+
+def peer(moments: Moments, targets: Array, **solver: object) -> Array:
+    problem = EfficientFrontier(moments.mean, moments.covariance, **solver)
+    return np.array([list(problem.efficient_return(float(t)).values()) for t in targets])
+
+
+def timed(job: Callable[[], Array]) -> tuple[float, Array]:
+    """The median CPU time, after a first run that loads what is needed."""
+    weights, seconds = job(), []
+    for _ in range(REPEATS):
+        start = time.process_time()
+        job()
+        seconds.append(time.process_time() - start)
+    return median(seconds), weights
+
+
+def main(count: int = 100, points: int = 50) -> None:
+    moments = market(count)
+    our_time, exact = timed(lambda: ours(moments, points))
+    # The peer refuses the very highest return, so its last target is a hair lower.
+    targets = np.minimum(exact @ moments.mean, moments.mean.max() - 1e-8)
+    print(f"{points}-point frontier, {count} assets; CPU time, median of {REPEATS}")
+    print(f"{'cgeopt':34}{our_time:8.3f} s")
+    peer_times = []
+    for name, solver in {
+        "PyPortfolioOpt, default solver": {},
+        "PyPortfolioOpt, precise Clarabel": {"solver": "CLARABEL", "solver_options": PRECISE},
+    }.items():
+        seconds, weights = timed(lambda solver=solver: peer(moments, targets, **solver))
+        peer_times.append(seconds)
+        print(
+            f"{name:34}{seconds:8.3f} s  {seconds / our_time:5.1f} times as long; "
+            f"weights differ by at most {np.abs(weights - exact).max():.1e}"
+        )
+    sys.exit(our_time > min(peer_times))
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

@@ -1,0 +1,178 @@
+"""The answer to a problem: the chosen weights, the portfolios beside them, and the frontier."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cgeopt.portfolio.basis import in_words
+from cgeopt.portfolio.findings import AT_SAME_RETURN, IGNORING_OIL, LEAST, cautions, findings
+from cgeopt.portfolio.moments import Array, correlation
+from cgeopt.portfolio.optimiser import cvar, frontier, least_variance
+from cgeopt.portfolio.problem import CHOSEN, EQUAL, Problem, within_reach
+from cgeopt.portfolio.trust import WalkForward, walk_forward, weight_ranges
+from cgeopt.progress import Progress, silent
+
+
+@dataclass(frozen=True, eq=False)
+class Portfolios:
+    """Tables with a row for each portfolio. Returns and volatilities are fractions per year."""
+
+    weights: pd.DataFrame
+    risk_shares: pd.DataFrame  # each asset's share of the fund's variance
+    figures: pd.DataFrame  # expected_return, volatility; wealth_volatility and cvar if they apply
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """What `choose` found."""
+
+    problem: Problem
+    compared: Portfolios  # the chosen portfolio first
+    frontier: Portfolios
+    assets: pd.DataFrame  # expected_return, volatility, min, max, and oil_correlation if known
+    correlations: pd.DataFrame
+    ranges: pd.DataFrame | None
+    ranges_method: str
+    walk_forward: WalkForward | None
+    walk_forward_method: str
+    findings: tuple[str, ...]
+    cautions: tuple[str, ...]
+
+    @property
+    def weights(self) -> pd.Series:
+        return self.compared.weights.loc[CHOSEN]
+
+    @property
+    def expected_return(self) -> float:
+        """The mean of the fund's simple return, per year."""
+        return float(self.compared.figures.at[CHOSEN, "expected_return"])
+
+    @property
+    def volatility(self) -> float:
+        """The standard deviation of the fund's return, per year."""
+        return float(self.compared.figures.at[CHOSEN, "volatility"])
+
+    @property
+    def unit(self) -> str:
+        return f"per year, in {in_words(self.problem.evidence.basis)}"
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was used, and how."""
+        return (*filter(None, [self.problem.settings.source]), *self.problem.notes)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain numbers and text, as `--json` prints them."""
+        history, test = self.problem.evidence.history, self.walk_forward
+        compared = _by_portfolio(self.compared)
+        return {
+            **compared.pop(CHOSEN),
+            "objective": self.problem.settings.objective,
+            "basis": self.problem.evidence.basis,
+            "data": history
+            and {
+                "frequency": history.frequency,
+                "periods_per_year": history.sample.periods_per_year,
+                "returns": len(history.dates),
+                "first": history.dates[0],
+                "last": history.dates[-1],
+            },
+            "compared": compared,
+            "weight_ranges": None if self.ranges is None else self.ranges.to_dict("index"),
+            "walk_forward": test and test.figures.to_dict("index"),
+            "frontier": self.frontier.figures.to_dict("records"),
+            "findings": list(self.findings),
+            "cautions": list(self.cautions),
+            "notes": [*self.notes, self.ranges_method, self.walk_forward_method],
+        }
+
+
+def choose(problem: Problem, progress: Progress = silent) -> Choice:
+    """Solve the problem, set other portfolios beside the answer, and test how far it holds."""
+    settings, moments = problem.settings, problem.evidence.moments
+    chosen = problem.best_weights()
+    efficient = frontier(moments, problem.limits, settings.frontier_points, settings.oil.wealth)
+    compared = _portfolios(problem, _rivals(problem, chosen, efficient[0]))
+    ranges, ranges_method = weight_ranges(problem, chosen, progress)
+    test, test_method = walk_forward(problem, progress)
+    names = list(moments.assets)
+    return Choice(
+        problem,
+        compared,
+        _portfolios(problem, dict(enumerate(efficient, 1))),
+        _assets(problem),
+        pd.DataFrame(correlation(moments.covariance), index=names, columns=names),
+        ranges,
+        ranges_method,
+        test,
+        test_method,
+        findings(problem, compared.weights, compared.figures, ranges, test),
+        cautions(problem, compared.figures),
+    )
+
+
+def _rivals(problem: Problem, chosen: Array, least: Array) -> dict[str, Array]:
+    settings, moments, limits = problem.settings, problem.evidence.moments, problem.limits
+    rivals = {CHOSEN: chosen}
+    if problem.target is not None or settings.objective != "variance":
+        rivals[LEAST] = least
+    if settings.oil.wealth:
+        no_oil = settings.model_copy(update={"oil": settings.oil.model_copy(update={"wealth": 0})})
+        rivals[IGNORING_OIL] = replace(problem, settings=no_oil).best_weights()
+    for name, weights in problem.allocations.items():
+        rivals[name] = weights
+        target = within_reach(float(moments.mean @ weights), limits.reachable(moments.mean))
+        if target is not None:
+            match = least_variance(moments, limits, target, settings.oil.wealth)
+            rivals[AT_SAME_RETURN.format(name)] = match
+    return rivals | {EQUAL: np.full(limits.count, 1 / limits.count)}
+
+
+def _portfolios(problem: Problem, portfolios: Mapping[Any, Array]) -> Portfolios:
+    settings, moments, history = (
+        problem.settings,
+        problem.evidence.moments,
+        problem.evidence.history,
+    )
+    rows, names, oil_wealth = list(portfolios.values()), list(portfolios), settings.oil.wealth
+    figures = {
+        "expected_return": [moments.mean @ weights for weights in rows],
+        "volatility": [moments.volatility(weights) for weights in rows],
+    }
+    if oil_wealth:
+        figures["wealth_volatility"] = [moments.volatility(weights, oil_wealth) for weights in rows]
+    if history and settings.objective == "cvar":
+        outcomes = (history.sample.wealth_returns(weights, oil_wealth) for weights in rows)
+        figures["cvar"] = [cvar(returns, settings.confidence) for returns in outcomes]
+    return Portfolios(
+        pd.DataFrame(rows, index=names, columns=list(moments.assets)),
+        pd.DataFrame(map(moments.risk_shares, rows), index=names, columns=list(moments.assets)),
+        pd.DataFrame(figures, index=names),
+    )
+
+
+def _assets(problem: Problem) -> pd.DataFrame:
+    moments, limits = problem.evidence.moments, problem.limits
+    table = {
+        "expected_return": moments.mean,
+        "volatility": np.sqrt(np.diag(moments.covariance)),
+        "min": limits.lower[: limits.count],
+        "max": limits.upper[: limits.count],
+    }
+    if moments.oil_variance:
+        table["oil_correlation"] = correlation(moments.joint_covariance())[-1, :-1]
+    return pd.DataFrame(table, index=list(moments.assets)).replace([np.inf, -np.inf], np.nan)
+
+
+def _by_portfolio(portfolios: Portfolios) -> dict[str, dict[str, Any]]:
+    return {
+        name: {
+            "weights": portfolios.weights.loc[name].to_dict(),
+            **portfolios.figures.loc[name].to_dict(),
+            "risk_shares": portfolios.risk_shares.loc[name].to_dict(),
+        }
+        for name in portfolios.weights.index
+    }
