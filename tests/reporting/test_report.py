@@ -1,0 +1,208 @@
+import csv
+import io
+import subprocess
+import sys
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from PIL import Image
+
+from cgeopt.errors import InputError
+from cgeopt.reporting import (
+    Band,
+    Bars,
+    Bullets,
+    Caution,
+    Grid,
+    Heading,
+    Lines,
+    Paragraph,
+    Picture,
+    Report,
+    Scatter,
+    Sheet,
+    Table,
+    Tornado,
+    Trace,
+    inputs_table,
+    write_csv,
+    write_report,
+    write_workbook,
+)
+from cgeopt.reporting.picture import render
+from cgeopt.reporting.plot import plan
+from cgeopt.reporting.style import Look
+from cgeopt.reporting.text import cell_format
+from tests.reporting.workbooks import assert_sound, row_after, texts
+
+ODD_NAMES = ["=1+1", "[red]x", "$\\x$", "Sheet1!A1", "<r>&</r>", "{=A1}", "http://x.y", "_x &P"]
+
+
+def paths(names=("baseline", "a", "b")):
+    values = np.arange(6.0 * len(names)).reshape(6, -1) - 4
+    return pd.DataFrame(values, index=range(2000, 2006), columns=list(names))
+
+
+def every_block(data, name="Title"):
+    first = data.iloc[:, 0]
+    charts = [
+        Lines(name, data, unit=name, x_label=name),
+        Lines(name, data, bands=[Band(name, first - 1, first + 1)]),
+        Bars(name, data, stacked=True, line=data.columns[0]),
+        Bars(name, data.iloc[:1].T, horizontal=True),
+        Tornado(name, data.iloc[:2].T, 1.0),
+        Scatter(name, [Trace(name, first, first), Trace("here", 1, 2, "mark")]),
+    ]
+    words = [Heading(name), Paragraph(name), Bullets([name]), Caution([name], name)]
+    return [*words, Table(data.T, name), charts[0], Grid(charts, name), Table(data, heat="sign")]
+
+
+@pytest.mark.parametrize("language", ["en", "fa"])
+def test_every_block_is_laid_out_without_overlap(tmp_path, language):
+    blocks = every_block(paths())
+    sheets = [Sheet("One", [*blocks, Picture(blocks[5]), Paragraph("end")])]
+    report = Report("T", sheets, pictures={"all": blocks[6]}, language=language)
+    written = write_report(report, tmp_path, paths())
+    assert [path.name for path in written] == ["results.xlsx", "results.csv", "all.png"]
+    sheet = assert_sound(written[0])["One"]
+    assert (len(sheet._charts), len(sheet._images)) == (7, 1)
+    assert bool(sheet.sheet_view.rightToLeft) == (language == "fa")
+    assert row_after(sheet, "a") == list(paths()["a"])
+    assert Image.open(written[2]).width > 1000
+
+
+def test_users_text_stays_text(tmp_path):
+    data = paths(ODD_NAMES)
+    sheets = [Sheet(name, every_block(data, name)) for name in ODD_NAMES]
+    report = Report("=1+1 &P", sheets, pictures={"../x": Lines("$\\x$", data, unit="$\\y$")})
+    write_report(report, tmp_path, data.T.rename_axis("item").reset_index())
+    book = assert_sound(tmp_path / "results.xlsx")
+    assert set(ODD_NAMES) <= set(texts(book.worksheets[0]))
+    for sheet in book.worksheets[:-1]:
+        for chart in sheet._charts:
+            assert chart.title.tx.strRef is None
+            names = [series.tx.strRef.f for series in chart.series if series.tx]
+            assert all(name.startswith("'Chart data'!") for name in names)
+    with zipfile.ZipFile(tmp_path / "results.xlsx") as archive:
+        assert b"=1+1 &amp;&amp;P" in archive.read("xl/worksheets/sheet1.xml")
+    items = [row[0] for row in csv.reader(io.StringIO((tmp_path / "results.csv").read_text()))]
+    assert items[1:] == ["'=1+1", *ODD_NAMES[1:]]
+    assert (tmp_path / "x.png").is_file()
+
+
+@given(st.lists(st.text(max_size=40), min_size=2, max_size=3, unique=True))
+def test_any_text_gives_a_sound_workbook(tmp_path_factory, names):
+    path = tmp_path_factory.mktemp("book") / "any.xlsx"
+    blocks = [Table(paths(names).T, names[0]), Lines(names[1], paths(names))]
+    write_workbook(Report(names[0], [Sheet(name, blocks) for name in names]), path)
+    assert len(assert_sound(path).sheetnames) == len(names) + 1
+
+
+def test_a_scenario_keeps_its_colour_in_every_chart(tmp_path):
+    data = paths()
+    blocks = [Lines("All", data), Lines("Some", data[["b", "baseline"]])]
+    write_workbook(Report("T", [Sheet("S", blocks)], scenarios=["a", "b"]), tmp_path / "r.xlsx")
+    every, some = (
+        [series.spPr.ln.solidFill.srgbClr for series in chart.series]
+        for chart in assert_sound(tmp_path / "r.xlsx")["S"]._charts
+    )
+    assert some == [every[2], every[0]]
+    assert len(set(every)) == 3
+    assert np.ptp(list(bytes.fromhex(every[0]))) < 16  # grey
+
+
+def test_many_series_stay_distinguishable():
+    names = [f"s{number}" for number in range(32)]
+    assert len({(pen.colour, pen.dash) for pen in Look(names).pens(names)}) == 32
+
+
+@given(st.lists(st.floats(-1e18, 1e18) | st.just(np.nan), min_size=2, max_size=6))
+def test_an_axis_holds_every_value_in_a_few_steps(values):
+    scale = plan(Lines("", pd.DataFrame({"a": values})), Look(), 900).scale
+    slack = scale.step * 1e-5
+    assert all(scale.low - slack <= v <= scale.high + slack for v in values if not np.isnan(v))
+    assert 2 <= len(scale.ticks) <= 11
+
+
+def test_uneven_rows_are_drawn_in_their_true_places():
+    plot = plan(Lines("", pd.DataFrame({"a": [1, 2, 3]}, index=[0, 1, 10])), Look(), 900)
+    assert list(plot.series[0].x) == [0, 1, 10]
+
+
+def test_one_year_is_drawn_as_bars_in_the_scenarios_colours():
+    look = Look(["a", "b"])
+    (bars,) = plan(Lines("GDP", paths().iloc[:1]), look, 900).series
+    assert (bars.kind, list(bars.bar_pens)) == ("bar", look.pens(["baseline", "a", "b"]))
+
+
+def test_columns_fit_their_numbers_and_rows_their_text(tmp_path):
+    table = pd.DataFrame({"n": [-123456789012.34, np.nan, np.inf]}, index=["word " * 40, "b", "c"])
+    write_workbook(
+        Report("T", [Sheet("S", [Table(table, formats="#,##0.00")])]), tmp_path / "r.xlsx"
+    )
+    sheet = assert_sound(tmp_path / "r.xlsx")["S"]
+    number, missing, endless = list(sheet["B"])[-3:]
+    assert sheet.column_dimensions["B"].width >= len("-123,456,789,012.34") - 2
+    assert sheet.row_dimensions[number.row].height > 4 * 14
+    assert (missing.value, endless.value) == (None, "∞")
+
+
+def test_what_rounds_to_zero_has_no_sign():
+    assert cell_format(-0.04, "+0.0;-0.0;0.0") == "0.0;0.0"
+    assert cell_format(-0.0006, "+0.0%;-0.0%") == "+0.0%;-0.0%"
+
+
+def test_no_page_break_cuts_a_chart(tmp_path):
+    write_workbook(Report("T", [Sheet("S", [Lines("L", paths())] * 12)]), tmp_path / "r.xlsx")
+    sheet = assert_sound(tmp_path / "r.xlsx")["S"]
+    breaks = [page.id for page in sheet.row_breaks.brk]
+    assert len(breaks) >= 3
+    for chart in sheet._charts:
+        assert not any(chart.anchor._from.row < row <= chart.anchor.to.row for row in breaks)
+
+
+def test_the_csv_reads_back_exactly(tmp_path):
+    table = pd.DataFrame(
+        {
+            "item": ["نفت", "-5", 'a,"b"'],
+            "year": [1395, np.nan, 1397],
+            "value": [1 / 3, -1e-300, 2e22],
+        }
+    )
+    write_csv(table, tmp_path / "r.csv")
+    assert ",1395," in (tmp_path / "r.csv").read_text(encoding="utf-8")
+    back = pd.read_csv(tmp_path / "r.csv")
+    pd.testing.assert_frame_equal(back, table, rtol=1e-15, atol=0)
+
+
+def test_a_failure_leaves_the_earlier_report_whole(tmp_path):
+    write_report(Report("First", [Sheet("S", [])]), tmp_path, paths())
+    before = {file.name: file.read_bytes() for file in tmp_path.iterdir()}
+    second = Report("Second", [Sheet("S", [])])
+    with pytest.raises(InputError, match="never overwritten"):
+        write_report(second, tmp_path, paths() + 1, inputs=[tmp_path / "results.csv"])
+    assert {file.name: file.read_bytes() for file in tmp_path.iterdir()} == before
+
+
+def test_inputs_are_named_without_their_folders(tmp_path):
+    (tmp_path / "study.toml").write_bytes(b"abc")
+    table = inputs_table([tmp_path / "study.toml"]).data
+    assert list(table.index) == ["cgeopt", "study.toml"]
+    assert table.iloc[1, 0].startswith("ba7816bf8f01cfea")  # FIPS 180's example
+
+
+def test_a_picture_joins_persian_letters():
+    def picture(title):
+        return render(Lines(title, paths()), Look(language="fa"))[0]
+
+    # A zero-width non-joiner changes the picture only where letters are joined at all.
+    assert picture("نفت") != picture("ن\u200cف\u200cت")
+
+
+def test_a_workbook_alone_does_not_load_matplotlib():
+    code = "import sys, cgeopt.reporting; sys.exit('matplotlib' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
