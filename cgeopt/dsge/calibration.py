@@ -158,7 +158,7 @@ class _Run:
                 if step.kind != "matlab":
                     self.values[name] = value
                     self.solved.pop(name, None)
-                if step.kind in ("parameter", "matlab"):
+                if step.kind != "initval":
                     self.workspace[name] = value
         else:
             self._moment(step.kind, tuple(sorted(step.names)), self._value(step), step.place)

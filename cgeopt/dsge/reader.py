@@ -126,12 +126,15 @@ class _Reader:
             self.steps += blocks.shock_steps(statement, self.symbols)
             timed = [line for line in statement.body if line.text.lower().startswith("periods")]
             self.not_run += map(str, timed)
-        elif word in ("steady", "resid"):
+        elif word == "steady":
             self.check_steady_state &= "nocheck" not in self._options(statement)
             self.steps.append(Step("steady", place))
         elif word == "check":
             self.options |= self._options(statement)
         else:
+            if word not in keywords.WITH_FORMULA:
+                # With its ';' missing, a command would swallow the next statement unseen.
+                parse(statement.rest, "command")
             return False
         return True
 
@@ -204,7 +207,8 @@ class _Reader:
                         "the model does not see it, as in Dynare. Give it a line of its own."
                     )
             self.steps += steps
-            followed &= not option and bool(steps) and all(step.value for step in steps)
+            plain = all(step.value or step.kind in ("steady", "else", "end") for step in steps)
+            followed &= not option and bool(steps) and plain
         return followed
 
     def _steady_state_line(self, line: Statement) -> Assignment:

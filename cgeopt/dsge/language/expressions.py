@@ -55,6 +55,7 @@ _FUNCTIONS: dict[tuple[str, int], Callable[..., Any]] = {
     ("<", 2): operator.lt, (">", 2): operator.gt, ("<=", 2): operator.le, (">=", 2): operator.ge,
     ("==", 2): operator.eq, ("!=", 2): operator.ne,
     ("ln", 1): ca.log, ("abs", 1): ca.fabs, ("erfc", 1): lambda x: 1 - ca.erf(x),
+    ("mod", 2): lambda a, b: a - b * ca.floor(a / b),
     ("cbrt", 1): lambda x: ca.sign(x) * ca.fabs(x) ** (1 / 3),
     # At a tie the second argument gives the derivative, as in Dynare.
     ("max", 2): lambda a, b: ca.if_else(a > b, a, b),
@@ -115,7 +116,7 @@ class UnknownNameError(InputError):
         elif name[0] in "'\"":
             fault = f"the text {shorten(name)} cannot be used as a number"
         elif arguments:
-            fault = f"'{name}' is neither declared nor a supported function"
+            fault = f"'{name}' is not declared. If it is a Matlab function, write out its formula"
         else:
             fault = f"'{name}' is not declared, or has no value at this point"
         super().__init__(f"{place}: {fault}.")

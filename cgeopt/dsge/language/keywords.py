@@ -49,6 +49,9 @@ REFUSED_BEFORE = {
     "method_of_moments": "this estimation is not run, and it changes the parameters. Remove it",
 }
 
+# These take a formula or numbers, where other commands take options and names.
+WITH_FORMULA = _words("planner_objective dsample periods set_time dynatype dynasave rplot")
+
 REFUSED_IN_ESTIMATION = _words("""
     observation_trends deterministic_trends heteroskedastic_shocks filter_initial_state
     estimated_params_remove unit_root_vars
@@ -62,13 +65,12 @@ KEYWORDS = (
     | REFUSED_BEFORE.keys()
     | _words("""
     predetermined_variables model_local_variable varobs varexobs verbatim external_function
-    steady check resid stoch_simul estimation model_diagnostics model_info model_options
+    steady check stoch_simul estimation model_diagnostics model_info model_options
     model_comparison planner_objective evaluate_planner_objective osr_params forecast
     conditional_forecast plot_conditional_forecast shock_decomposition plot_shock_decomposition
     realtime_shock_decomposition initial_condition_decomposition squeeze_shock_decomposition
     write_latex_dynamic_model write_latex_static_model write_latex_original_model
-    write_latex_steady_state_model write_latex_definitions write_latex_parameter_table
-    write_latex_prior_table collect_latex_files save_params_and_steady_state histval_file
+    write_latex_steady_state_model save_params_and_steady_state histval_file
     smoother2histval rplot dynatype dynasave dsample periods set_time unit_root_vars
     bvar_density bvar_forecast sbvar prior_function posterior_function occbin_graph
     occbin_write_regimes perfect_foresight_with_expectation_errors_solver var_model

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from difflib import get_close_matches
 from pathlib import Path
 
-from cgeopt.dsge.language.expressions import Expression
+from cgeopt.dsge.language.expressions import Expression, evaluate
 from cgeopt.dsge.language.grammar import parse
 from cgeopt.dsge.language.keywords import KEYWORDS
 from cgeopt.dsge.language.source import read_lines, shorten
@@ -32,7 +32,7 @@ _OPTION = re.compile(r"options_\.([\w.]+)\s*=\s*(.*)", re.DOTALL)
 _LOOPS = ("for", "parfor", "while", "switch", "try", "function")
 _ENDS = ("end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch", "endfunction")
 _LOADERS = ("load", "eval", "evalc", "evalin", "assignin", "run")
-_HARMLESS = ("clc", "clear", "close", "tic", "toc", "figure", "skipline", "format", "warning")
+_HARMLESS = re.compile(r"clc|clear|close|tic|toc|figure|skipline|format|(write|collect)_latex_\w+")
 
 
 def commands(line: Statement) -> Iterator[Statement]:
@@ -51,7 +51,13 @@ def commands(line: Statement) -> Iterator[Statement]:
 def option(command: Statement) -> tuple[str, str] | None:
     """The name and value in `options_.NAME = VALUE`."""
     found = _OPTION.fullmatch(command.text)
-    return (found[1], found[2].strip()) if found else None
+    if not found:
+        return None
+    value = _arithmetic(found[2], command)
+    try:
+        return found[1], f"{float(evaluate(value, lambda *_: None)):.17g}" if value else found[2]
+    except InputError:
+        return found[1], found[2]
 
 
 def steps(command: Statement, folder: Path) -> list[Step]:
@@ -67,6 +73,8 @@ def steps(command: Statement, folder: Path) -> list[Step]:
         return [Step(word, place), *steps(Statement(text[4:].strip(), command.places), folder)]
     if word in _ENDS:
         return [Step("end", place)]
+    if word == "resid" and "=" not in text:
+        return [Step("steady", place)]
     if setter := _SETTER.fullmatch(text):
         kind = "set_param_value" if setter[1] == "param_value" else "set_stderr"
         return [Step(kind, place, (setter[2],), _arithmetic(setter[3], command))]
@@ -84,7 +92,7 @@ def steps(command: Statement, folder: Path) -> list[Step]:
         names = re.findall(NAME, target)
         return [Step("matlab", place, tuple(names if target[0] == "[" else names[:1]))]
     _refuse_misspelling(word, place)
-    return [Step("load", place)] if word and text == word and word not in _HARMLESS else []
+    return [Step("load", place)] if word and text == word and not _HARMLESS.fullmatch(word) else []
 
 
 def _arithmetic(text: str, command: Statement) -> Expression | None:
