@@ -93,6 +93,29 @@ class Account:
 
 
 @dataclass(frozen=True)
+class Places:
+    """Where the payments stand in the file, so that a message can name a cell."""
+
+    rows: Mapping[str, str] = field(default_factory=dict)  # an account's row: "34"
+    columns: Mapping[str, str] = field(default_factory=dict)  # and its column: "AH"
+    records: Mapping[tuple[str, str], str] = field(default_factory=dict)  # in long form: "H12"
+    transposed: bool = False
+
+    def cell(self, receiver: str, payer: str) -> str:
+        """The address of a payment, or nothing where the file has no cell for it."""
+        row, column = (payer, receiver) if self.transposed else (receiver, payer)
+        if row in self.rows and column in self.columns:
+            return self.columns[column] + self.rows[row]
+        return self.records.get((row, column), "")
+
+    def payment(self, receiver: str, payer: str) -> str:
+        """How a message names a payment."""
+        cell = self.cell(receiver, payer)
+        words = f"from '{payer}' to '{receiver}'"
+        return f"cell {cell} ({words})" if cell else f"the payment {words}"
+
+
+@dataclass(frozen=True)
 class Sam:
     """The payments, with the same accounts in the same order on both axes."""
 
@@ -103,6 +126,7 @@ class Sam:
     source: str = "the SAM"  # how a message names it: "iran.xlsx, sheet SAM"
     files: tuple[Path, ...] = ()
     notes: tuple[str, ...] = ()  # what was inferred, balanced or changed on the way here
+    places: Places = field(default_factory=Places)
 
     def named(self, *roles: Role) -> list[str]:
         """The accounts that have one of these roles, in the matrix's order."""

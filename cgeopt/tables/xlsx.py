@@ -23,7 +23,7 @@ _FILLED_CELL = re.compile(rb' r="([A-Z]{1,3})(\d{1,9})"[^<>]*(?<!/)>')
 _ERROR = re.compile(rb' t="e"')
 _NO_VALUE = re.compile(rb"(?:</f>|<f\b[^<>]*/>)\s*(?:<v\s*/>|<v></v>)?\s*</c>")
 _ZERO_VALUE = re.compile(rb"</f><v>0</v>")
-_OTHER_VALUE = re.compile(rb"</f><v>(?!0</v>)")
+_OTHER_VALUE = re.compile(rb"</f><v>(?!0?</v>)")
 _PREFIX = re.compile(rb"<(/?)\w+:")
 
 Place = tuple[int, int]
@@ -138,10 +138,9 @@ def _find_broken(xml: bytes, scan: _Scan) -> None:
 
 def _cell_at(xml: bytes, position: int, scan: _Scan) -> tuple[Place, bytes]:
     """The place and XML of the cell that `position` lies in."""
-    row_start = xml.rfind(b"<row", 0, position)
     start = xml.rfind(b"<c", 0, position)
     cell = xml[start : xml.find(b"</c>", position)]
-    if found := re.match(rb'[^<>]* r="([A-Z]{1,3})(\d+)"', cell):
+    if found := re.match(rb'<c[^<>]* r="([A-Z]{1,3})(\d+)"', cell):
         return (int(found[2]) - 1, column_number(found[1].decode())), cell
     row = scan.height - 1 - xml.count(b"<row", position)
-    return (max(row, 0), xml.count(b"<c", row_start, start)), cell
+    return (max(row, 0), xml.count(b"<c", xml.rfind(b"<row", 0, start), start)), cell

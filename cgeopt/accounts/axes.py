@@ -1,0 +1,134 @@
+"""Finds the row and the column of a sheet that hold the same account names."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from functools import cache
+from itertools import product
+
+from cgeopt.tables.labels import clean_label, label_key
+from cgeopt.tables.numbers import is_blank, parse_number
+from cgeopt.tables.sheet import Cell, Sheet
+
+FEWEST_ACCOUNTS = 3
+_NEAR_THE_CORNER = 12
+_MOST_REPEATS = 30
+
+
+@dataclass(frozen=True)
+class Axes:
+    header: int  # the row that names the columns
+    stub: int  # the column that names the rows
+    columns: dict[int, str]  # names by position
+    rows: dict[int, str]
+
+
+def is_text(cell: Cell) -> bool:
+    """Whether a cell holds words, and not a number or a dash."""
+    if not isinstance(cell, str) or not cell or cell == "0":
+        return False
+    return parse_number(cell) is None and parse_number(cell, ",") is None and not is_blank(cell)
+
+
+def find_axes(sheet: Sheet) -> Axes | None:
+    """The best match of a row with a column, or None where the sheet has no square table."""
+    key_of = cache(label_key)
+
+    @cache
+    def across(row: int) -> dict[str, int]:
+        return {key_of(cell): j for j, cell in enumerate(sheet.rows[row]) if _is_name(cell)}
+
+    @cache
+    def down(column: int) -> dict[str, int]:
+        cells = (row[column] for row in sheet.rows)
+        return {key_of(cell): i for i, cell in enumerate(cells) if _is_name(cell)}
+
+    def merit(corner: tuple[int, int]) -> tuple[float, float, int]:
+        header, stub = corner
+        columns, rows = across(header), down(stub)
+        shared = [k for k, j in columns.items() if j > stub and rows.get(k, -1) > header]
+        codes = sum(not is_text(key) for key in shared)
+        if codes > len(shared) / 2 and not _are_codes(sheet, header, stub, len(shared)):
+            return 0, 0, 0
+        # Where both would do, words name an account better than numbers, and codes than prose.
+        count = len(shared) - 0.1 * codes if len(shared) >= FEWEST_ACCOUNTS else 0
+        return count, -sum(map(len, shared)), -header
+
+    near = product(range(min(sheet.height, 2 * _NEAR_THE_CORNER)), range(_NEAR_THE_CORNER))
+    corners = [corner for corner in near if corner[1] < sheet.width]
+    best = max(corners, key=merit, default=None)
+    if best is None or merit(best)[0] < 0.5 * min(sheet.height, sheet.width):
+        best = max(corners + _far_corners(sheet), key=merit, default=None)
+    if best is None or not merit(best)[0]:
+        return None
+    return _with_groups(sheet, _axes_at(sheet, *best))
+
+
+def _is_name(cell: Cell) -> bool:
+    return cell not in ("", 0, "0")
+
+
+def _are_codes(sheet: Sheet, header: int, stub: int, shared: int) -> bool:
+    """Whether a row of numbers names the columns. Payments repeat, and have gaps."""
+    cells = sheet.rows[header][stub + 1 :]
+    filled = [j for j, cell in enumerate(cells) if cell != ""]
+    span = cells[filled[0] : filled[-1] + 1]
+    return (
+        shared >= 0.8 * len(span) - 2 and shared >= 0.5 * len(span) and not {0, "0"} & {*span[1:]}
+    )
+
+
+def _far_corners(sheet: Sheet) -> list[tuple[int, int]]:
+    """Rows and columns, anywhere on the sheet, that share many words."""
+    key_of = cache(lambda cell: label_key(cell) if is_text(cell) else "")
+    places = defaultdict(list)
+    for i, row in enumerate(sheet.rows):
+        for j, cell in enumerate(row):
+            if cell and isinstance(cell, str) and (key := key_of(cell)):
+                places[key].append((i, j))
+    shared: Counter[tuple[int, int]] = Counter()
+    for found in places.values():
+        if len(found) <= _MOST_REPEATS:
+            shared.update(
+                {(i, j) for (i, far), (low, j) in product(found, found) if low > i and far > j}
+            )
+    return [corner for corner, _ in shared.most_common(20)]
+
+
+def _axes_at(sheet: Sheet, header: int, stub: int) -> Axes:
+    columns = {j: sheet.label(header, j) for j in range(stub + 1, sheet.width)}
+    rows = {i: sheet.label(i, stub) for i in range(header + 1, sheet.height)}
+    return Axes(header, stub, _named(columns), _named(rows))
+
+
+def _named(labels: dict[int, str]) -> dict[int, str]:
+    return {position: label for position, label in labels.items() if label}
+
+
+def _with_groups(sheet: Sheet, axes: Axes) -> Axes:
+    """Where names repeat, a second level of labels tells them apart: J.AGR and I.AGR."""
+    best = axes
+    if len(set(map(label_key, axes.columns.values()))) == len(axes.columns):
+        return best
+    for up, left in product((-1, 1, -2), repeat=2):
+        row, column = axes.header + up, axes.stub + left
+        if not (0 <= row < sheet.height and 0 <= column < sheet.width):
+            continue
+        columns = _joined(axes.columns, sheet.rows[row], first=up < 0)
+        rows = _joined(axes.rows, [cells[column] for cells in sheet.rows], first=up < 0)
+        grouped = Axes(max(row, axes.header), max(column, axes.stub), columns, rows)
+        if _matches(grouped) > _matches(best) and _matches(grouped) >= 0.7 * len(axes.columns):
+            best = grouped
+    return best
+
+
+def _joined(names: dict[int, str], groups: list[Cell], first: bool) -> dict[int, str]:
+    joined, group = {}, ""
+    for position, name in names.items():
+        # A heading is often written once, or merged, over its block.
+        group = clean_label(groups[position]) or group
+        joined[position] = ".".join(filter(None, (group, name) if first else (name, group)))
+    return joined
+
+
+def _matches(axes: Axes) -> int:
+    return len(set(map(label_key, axes.columns.values())) & set(map(label_key, axes.rows.values())))
