@@ -1,0 +1,1 @@
+"""A Pyomo model as compiled functions, and the methods that solve them. No economics."""

@@ -1,0 +1,73 @@
+"""Newton's method, which keeps a factored Jacobian for as long as it makes good progress."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from cgeopt.solvers.compiled import Floats
+from cgeopt.solvers.system import SquareSystem
+
+TARGET = 1e-11  # the residuals' length at which a solver stops
+ACCEPTED = 1e-9  # the most that is accepted where rounding keeps the target out of reach
+
+_MOST_FACTORS = 40
+_LONGEST_STEP = 3.0  # in logarithms
+_SHORTEST_STEP = 1e-4
+
+
+class Newton:
+    def __init__(self, system: SquareSystem) -> None:
+        self._system = system
+        self._divide: Callable[[Floats], Floats] | None = None
+        # A large Jacobian is dear, so it is kept through slower progress.
+        self._good_progress = 0.1 if system.size < 200 else 0.3
+
+    def forget(self) -> None:
+        """Drop the kept Jacobian, so that what follows does not depend on what went before."""
+        self._divide = None
+
+    def solve(self) -> None:
+        """Move the system's numbers towards a solution. The caller judges the residuals."""
+        error = self._system.evaluate()
+        for _ in range(_MOST_FACTORS):
+            if self._divide is not None:
+                error = self._reuse_factor(self._divide, error)
+            if not error > TARGET:
+                return
+            self._divide = self._system.factorise()
+            if self._divide is None:
+                return
+            before, error = error, self._damped_step(self._divide, error)
+            if not error < before or ACCEPTED > error > max(TARGET, before / 2):
+                return
+
+    def _reuse_factor(self, divide: Callable[[Floats], Floats], error: float) -> float:
+        system = self._system
+        numbers, unknowns = system.numbers, system.unknowns
+        point = numbers[unknowns]
+        while error > TARGET:
+            trial = point - divide(system.residuals)
+            numbers[unknowns] = trial
+            trial_error = system.evaluate()
+            if not trial_error < error:
+                numbers[unknowns] = point
+                return system.evaluate()
+            if trial_error > self._good_progress * error:
+                return trial_error
+            point, error = trial, trial_error
+        return error
+
+    def _damped_step(self, divide: Callable[[Floats], Floats], error: float) -> float:
+        system = self._system
+        point = system.numbers[system.unknowns]
+        step = divide(system.residuals)
+        step *= min(1.0, _LONGEST_STEP / np.abs(step).max())
+        fraction = 1.0
+        while fraction > _SHORTEST_STEP:
+            system.numbers[system.unknowns] = point - fraction * step
+            trial_error = system.evaluate()
+            if trial_error < error:
+                return trial_error
+            fraction /= 2
+        system.numbers[system.unknowns] = point
+        return system.evaluate()

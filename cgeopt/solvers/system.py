@@ -1,0 +1,78 @@
+"""A compiled model with its unknowns chosen: as many as there are equations."""
+
+from collections.abc import Callable
+from math import sqrt
+
+import numpy as np
+
+from cgeopt.solvers.compiled import CompiledModel, Evaluator, Floats, Positions
+
+_DENSE_UP_TO = 600  # unknowns; input-output blocks fill a sparse factor in until about here
+
+
+class SquareSystem:
+    """Set `numbers`, call `evaluate`, and read `residuals` and `outputs`."""
+
+    def __init__(self, compiled: CompiledModel, unknowns: Positions) -> None:
+        self.compiled = compiled
+        self.unknowns = unknowns
+        self.size = len(unknowns)
+        self._function = Evaluator(compiled.function)
+        self.numbers = self._function.argument
+        self.residuals = self._function.result[: self.size]
+        self.outputs = self._function.result[self.size :]
+        self._jacobian = Evaluator(compiled.jacobian, self.numbers)
+
+        self._rows, self._columns = map(np.array, compiled.jacobian.sparsity_out(0).get_triplet())
+        rank = np.full(len(compiled.variables), -1)
+        rank[unknowns] = np.arange(self.size)
+        self._square = np.flatnonzero((self._rows < self.size) & (rank[self._columns] >= 0))
+        self.structure = self._rows[self._square], rank[self._columns[self._square]]
+
+    def evaluate(self) -> float:
+        """The residuals' length at `numbers`: NaN outside the model's domain."""
+        self._function.run()
+        return sqrt(self.residuals.dot(self.residuals))
+
+    def slopes(self) -> Floats:
+        """The residuals' derivatives by the unknowns, in the order of `structure`."""
+        self._jacobian.run()
+        return self._jacobian.result[self._square]
+
+    def factorise(self) -> Callable[[Floats], Floats] | None:
+        """A function that divides by the Jacobian at `numbers`, or None if that is singular."""
+        slopes = self.slopes()
+        if not np.isfinite(slopes).all():
+            return None
+        try:
+            if self.size <= _DENSE_UP_TO:
+                jacobian = np.zeros((self.size, self.size))
+                jacobian[self.structure] = slopes
+                return np.linalg.inv(jacobian).dot
+            from scipy.sparse import csc_array
+            from scipy.sparse.linalg import splu
+
+            return splu(csc_array((slopes, self.structure), shape=(self.size, self.size))).solve
+        except (np.linalg.LinAlgError, RuntimeError):
+            return None
+
+    def respond(self, numbers: Floats, changes: Floats) -> Floats:
+        """How the outputs at a solution move, to first order, as fixed variables change.
+
+        `changes` has a row for each variable and a column for each experiment.
+        """
+        self.numbers[:] = numbers
+        divide = self.factorise()
+        if divide is None:
+            raise np.linalg.LinAlgError("the Jacobian is singular")
+        shape = (self._function.result.size, len(changes))
+        if self.size <= _DENSE_UP_TO:
+            jacobian = np.zeros(shape)
+            jacobian[self._rows, self._columns] = self._jacobian.result
+        else:
+            from scipy.sparse import csr_array
+
+            jacobian = csr_array((self._jacobian.result, (self._rows, self._columns)), shape=shape)
+        moved = changes.copy()
+        moved[self.unknowns] -= divide(jacobian[: self.size] @ changes)
+        return jacobian[self.size :] @ moved
