@@ -1,0 +1,1 @@
+"""Oil revenue, the rules that divide it, and the fund's books. No solver and no model."""
