@@ -1,0 +1,79 @@
+"""The baseline: no windfall, and productivity that makes GDP grow as the study says."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cgeopt.accounts.sam import Role
+from cgeopt.cge.closure import swapped
+from cgeopt.cge.economy import Economy
+from cgeopt.cge.path import Plan
+from cgeopt.errors import InputError
+from cgeopt.solvers.compiled import Floats
+from cgeopt.study.scenarios import BASELINE
+from cgeopt.study.series import Series
+from cgeopt.study.study import Study
+
+
+def last_solved_year(study: Study) -> int:
+    """Ramsey savers look past the last year, except in a study of one year."""
+    years = study.settings.years
+    foresight = years.final > years.base and any(each.settings.ramsey for each in study.scenarios)
+    return years.final + years.lookahead * foresight
+
+
+def growth_index(rate: Series, years: NDArray[np.int64]) -> Floats:
+    """1 in the base year. A year's rate is its growth over the year before."""
+    return np.concatenate([[1.0], np.cumprod(1 + rate.over(years[1:]))])
+
+
+def plan_baseline(economy: Economy, last_year: int) -> Plan:
+    base, settings = economy.base, economy.base.settings
+    years = np.arange(settings.years.base, last_year + 1)
+    trend = growth_index(settings.economy.gdp_growth, years)
+    population = growth_index(settings.economy.population_growth, years)
+    numbers = np.tile(economy.compiled.start, (len(years), 1))
+
+    numbers[:, economy.at("trend")] = trend[:, None]
+    numbers[:, economy.at("population")] = population[:, None]
+    numbers[:, economy.at("numeraire")] = settings.closure.numeraire
+    numbers[:, economy.at("saver")] = 1.0  # the shift is zero, but their surplus is watched
+    numbers[:, economy.at("real_gdp")] = np.log(trend)[:, None]
+    saving = economy.at("foreign_saving")
+    numbers[:, saving] = np.arcsinh(np.sinh(numbers[:, saving]) * trend[:, None])
+    for factor, place in economy.at_each("employment").items():
+        if base.role[factor] is Role.LABOUR:
+            numbers[:, place] = np.log(population)
+
+    own, level = economy.at_each("own_productivity"), economy.at_each("activity_level")
+    for a, rate in _by_activity(economy, "productivity_growth").items():
+        numbers[:, own[a]] = np.log(growth_index(rate, years))
+    swaps = [(economy.at("real_gdp")[0], economy.at("productivity_level")[0])]
+    targets = _by_activity(economy, "sector_growth")
+    _check_targets(economy, list(targets))
+    for a, rate in targets.items():
+        numbers[:, level[a]] = np.log(growth_index(rate, years))
+        swaps.append((level[a], own[a]))
+    return Plan(BASELINE, settings, years, numbers, swapped(economy, swaps))
+
+
+def _by_activity(economy: Economy, key: str) -> dict[str, Series]:
+    base = economy.base
+    return {
+        base.resolve([name], f"economy.{key}", Role.ACTIVITY)[0]: rate
+        for name, rate in getattr(base.settings.economy, key).items()
+    }
+
+
+def _check_targets(economy: Economy, targeted: list[str]) -> None:
+    base, year = economy.base, economy.model
+    where = f"{base.source}: 'economy.sector_growth'"
+    for a in targeted:
+        if a in _by_activity(economy, "productivity_growth"):
+            raise InputError(f"{where} and 'productivity_growth' both name '{a}'. Keep one.")
+        if a not in year.marketing or a not in year.adding_value:
+            raise InputError(f"{where} names '{a}', which has no sales or no factors. Remove it.")
+    if not set(base.activities) - {*targeted, *base.oil_activities}:
+        raise InputError(
+            f"{where} and 'oil.activities' name every activity, so none is left to make GDP "
+            "grow as stated. Leave at least one large activity out of both."
+        )

@@ -1,0 +1,1 @@
+"""The equations of one year, a module for each part of the economy."""

@@ -1,0 +1,127 @@
+"""Production: fixed intermediate inputs, CES value added, and no profit beyond factors' pay."""
+
+from cgeopt.accounts.sam import FACTORS, Role
+from cgeopt.cge.blocks.forms import (
+    Block,
+    Expression,
+    balance,
+    ces,
+    given,
+    is_power_mean,
+    larger,
+    mean,
+    members,
+    ratio,
+    total,
+)
+from cgeopt.cge.calibration import BaseYear
+
+# A closed activity keeps this share of its base sales, so that every ratio stays defined.
+CLOSED = 1e-11
+# How fast the loss on that remnant grows past closing. Only the solver's path depends on it.
+_LOSS_SLOPE = 0.05
+
+
+def add_sales(year: Block, base: BaseYear) -> None:
+    """Activities sell their products in fixed yields, and close rather than make a loss.
+
+    Below CLOSED, `activity_level` no longer moves sales, and measures the loss instead.
+    """
+    year.activities = members(base.activities)
+    year.marketing = members(a for a in base.activities if base.receipts(a, Role.COMMODITY))
+    year.subsistence_only = members(a for a in base.activities if a not in year.marketing)
+    makers = {c: base.payments(c, Role.ACTIVITY) for c in year.produced}
+    year.jointly_made = members(c for c in makers if len(makers[c]) > 1)
+    year.products = members(((a, c) for c in makers for a in makers[c]), 2)
+
+    year.activity_level = ratio(year.marketing, doc="YM while the activity is open")
+    year.pooled_output = ratio(year.jointly_made, doc="X, where there are several makers")
+    year.subsistence_price = ratio(year.subsistence_only, doc="PA, where nothing is marketed")
+
+    @year.Expression(year.marketing, doc="YM")
+    def marketed_output(year: Block, a: str) -> Expression:
+        return larger(year.activity_level[a], CLOSED)
+
+    @year.Expression(year.produced, doc="X")
+    def commodity_output(year: Block, c: str) -> Expression:
+        if c in year.jointly_made:
+            return year.pooled_output[c]
+        return year.marketed_output[next(iter(makers[c]))]
+
+    @year.Constraint(year.jointly_made)
+    def output_pooling(year: Block, c: str) -> Expression:
+        parts = [(value, year.marketed_output[a]) for a, value in makers[c].items()]
+        power = 1 - 1 / base.elasticity("aggregation", c)
+        return is_power_mean(year.pooled_output[c], parts, power)
+
+    @year.Expression(year.products, doc="PAC, from YM = X (PX / PAC)^aggregation")
+    def product_price(year: Block, a: str, c: str) -> Expression:
+        if c not in year.jointly_made:
+            return year.producer_price[c]
+        scarcity = year.pooled_output[c] / year.marketed_output[a]
+        return year.producer_price[c] * scarcity ** (1 / base.elasticity("aggregation", c))
+
+    @year.Expression(year.activities, doc="PA: the price that covers costs")
+    def activity_price(year: Block, a: str) -> Expression:
+        if a in year.subsistence_only:
+            return year.subsistence_price[a]
+        sales = base.receipts(a, Role.COMMODITY)
+        price = mean((value, year.product_price[a, c]) for c, value in sales.items())
+        return price * (year.marketed_output[a] / year.activity_level[a]) ** _LOSS_SLOPE
+
+
+def add_productivity(year: Block, base: BaseYear) -> None:
+    """tfp = level H (KG / KG_baseline)^elasticity, outside oil, times the activity's own."""
+    year.productivity_level = ratio(fixed=True, doc="common; solved for in the baseline")
+    year.own_productivity = ratio(year.activities, fixed=True, doc="an activity's own factor")
+    year.know_how = ratio(fixed=True, doc="H: learning by doing")
+    year.public_capital = ratio(fixed=True, doc="KG")
+    year.baseline_public_capital = given(doc="KG in the baseline")
+    year.public_capital_elasticity = given(year.activities, base=0.0, doc="output_elasticity")
+
+    @year.Expression(year.activities, doc="tfp")
+    def productivity(year: Block, a: str) -> Expression:
+        if a in base.oil_activities:
+            return year.own_productivity[a]
+        infrastructure = year.public_capital / year.baseline_public_capital
+        gain = year.know_how * infrastructure ** year.public_capital_elasticity[a]
+        return year.own_productivity[a] * year.productivity_level * gain
+
+
+def add_production(year: Block, base: BaseYear) -> None:
+    """Output meets sales and home consumption; factors are hired as V = Y/tfp (cost/PF)^sigma."""
+    factor_pay = {a: base.payments(a, *FACTORS) for a in base.activities}
+    year.adding_value = members(a for a in base.activities if factor_pay[a])
+    year.activity_tax = given(
+        year.activities,
+        base=lambda _, a: base.paid(a, Role.TAX_ACTIVITY),
+        doc="rate times base output",
+    )
+
+    @year.Expression(year.activities, doc="Y")
+    def output(year: Block, a: str) -> Expression:
+        at_home = year.household_demand[a] if a in year.consumer_goods else 0.0
+        marketed = base.received(a, Role.COMMODITY)
+        sold = marketed * year.marketed_output[a] if marketed else 0.0
+        return (at_home + sold) / base.received(a)
+
+    @year.Expression(year.adding_value, doc="PV times tfp")
+    def factor_cost(year: Block, a: str) -> Expression:
+        parts = [(value, year.factor_price[f, a]) for f, value in factor_pay[a].items()]
+        return ces(parts, base.elasticity("value_added", a))
+
+    @year.Expression(year.adding_value)
+    def factor_bundle(year: Block, a: str) -> Expression:
+        return year.output[a] / year.productivity[a]
+
+    @year.Expression(year.employments, doc="V")
+    def factor_use(year: Block, f: str, a: str) -> Expression:
+        relative_price = year.factor_cost[a] / year.factor_price[f, a]
+        return year.factor_bundle[a] * relative_price ** base.elasticity("value_added", a)
+
+    @year.Constraint(year.activities)
+    def zero_profit(year: Block, a: str) -> Expression:
+        cost = total(base.payments(a, Role.COMMODITY), year.composite_price)
+        if a in year.adding_value:
+            cost = cost + sum(factor_pay[a].values()) * (year.factor_cost[a] / year.productivity[a])
+        return balance(year.activity_price[a] * (base.received(a) - year.activity_tax[a]), cost)

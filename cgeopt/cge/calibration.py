@@ -1,0 +1,183 @@
+"""The base year: every payment as a share of GDP, and each account's elasticities."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cgeopt.accounts.sam import FACTORS, PRIVATE, TAXES, Role, Sam
+from cgeopt.errors import InputError, did_you_mean
+from cgeopt.study.settings import Settings
+
+_INDIRECT_TAXES = tuple(role for role in TAXES if role is not Role.TAX_DIRECT)
+ROUNDING = 1e-11  # a difference of flows this small, relative to them, is zero
+
+
+@dataclass(frozen=True)
+class Market:
+    """A commodity's base values. Exports and imports are at the border."""
+
+    output: float
+    exports: float
+    imports: float
+    export_tax: float
+    tariff: float
+    sales_tax: float
+    export_margins: dict[str, float]
+    import_margins: dict[str, float]
+    domestic_margins: dict[str, float]
+
+    @cached_property
+    def export_earnings(self) -> float:
+        """What producers keep of exports, E0."""
+        return self.exports - self.export_tax - sum(self.export_margins.values())
+
+    @cached_property
+    def home_sales(self) -> float:
+        """D0."""
+        left = self.output - self.export_earnings
+        return left if abs(left) > ROUNDING * max(self.output, self.exports) else 0.0
+
+    @cached_property
+    def home_purchases(self) -> float:
+        return self.home_sales + sum(self.domestic_margins.values())
+
+    @cached_property
+    def import_purchases(self) -> float:
+        """What buyers pay for imports, M0."""
+        return self.imports + self.tariff + sum(self.import_margins.values())
+
+    @cached_property
+    def supply(self) -> float:
+        """All purchases, before sales tax."""
+        return self.home_purchases + self.import_purchases
+
+
+class BaseYear:
+    """A SAM in standard form, arranged for writing equations."""
+
+    def __init__(self, sam: Sam, settings: Settings, source: str) -> None:
+        self.sam, self.settings, self.source = sam, settings, source
+        self.role = {name: account.role for name, account in sam.accounts.items()}
+        self.activities = sam.named(Role.ACTIVITY)
+        self.commodities = sam.named(Role.COMMODITY)
+        self.factors = sam.named(*FACTORS)
+        self.households = sam.named(Role.HOUSEHOLD)
+        self.institutions = sam.named(*PRIVATE)
+        (self.government,) = sam.named(Role.GOVERNMENT)
+        (self.investment,) = sam.named(Role.INVESTMENT)
+        (self.world,) = sam.named(Role.WORLD)
+
+        names, cells = list(sam.matrix.index), sam.matrix.to_numpy(float)
+        taxes = sam.matrix.loc[sam.named(*_INDIRECT_TAXES)].to_numpy().sum()
+        self.gdp = float(sam.matrix.loc[self.factors, self.activities].to_numpy().sum() + taxes)
+        self._rows: dict[str, dict[str, float]] = {name: {} for name in names}
+        self._columns: dict[str, dict[str, float]] = {name: {} for name in names}
+        rows, columns = np.nonzero(cells)
+        shares = (cells[rows, columns] / self.gdp).tolist()
+        for row, column, share in zip(rows.tolist(), columns.tolist(), shares, strict=True):
+            self._rows[names[row]][names[column]] = self._columns[names[column]][names[row]] = share
+
+        self.markets = {c: self._market(c) for c in self.commodities}
+        self.investment_goods = self.payments(self.investment, Role.COMMODITY)
+        self.government_goods = self.payments(self.government, Role.COMMODITY)
+        stocks = sam.named(Role.STOCKS)
+        self.stock_changes = self.payments(stocks[0], Role.COMMODITY) if stocks else {}
+        self.capital_income = {
+            (k, a): paid
+            for k in sam.named(Role.CAPITAL)
+            for a, paid in self.receipts(k, Role.ACTIVITY).items()
+        }
+        self.oil_activities = self.resolve(settings.oil.activities, "oil.activities", Role.ACTIVITY)
+        self.traded = [a for a in self.activities if sam.accounts[a].traded]
+
+    def cell(self, receiver: str, payer: str) -> float:
+        return self._rows[receiver].get(payer, 0.0)
+
+    def receipts(self, account: str, *roles: Role) -> dict[str, float]:
+        """What the account receives from accounts of these roles, or from all."""
+        return self._only(self._rows[account], roles)
+
+    def payments(self, account: str, *roles: Role) -> dict[str, float]:
+        """What the account pays to accounts of these roles, or to all."""
+        return self._only(self._columns[account], roles)
+
+    def received(self, account: str, *roles: Role) -> float:
+        return sum(self.receipts(account, *roles).values(), 0.0)
+
+    def paid(self, account: str, *roles: Role) -> float:
+        return sum(self.payments(account, *roles).values(), 0.0)
+
+    def consumption(self, household: str) -> dict[str, float]:
+        """Purchases of commodities, and of activities' own output."""
+        return self.payments(household, Role.COMMODITY, Role.ACTIVITY)
+
+    def elasticity(self, name: str, account: str | None = None) -> float:
+        """The account's own value, or else the study's."""
+        own = self.sam.accounts[account].elasticities if account else {}
+        value = float(own.get(name, getattr(self.settings.elasticities, name)))
+        # Next to one, the CES formula is mostly rounding error; at one, it is a geometric mean.
+        return 1.0 if abs(value - 1) < 1e-5 else value
+
+    def income_elasticity(self, good: str, household: str) -> float:
+        stated = self.sam.income_elasticities.get((good, household))
+        return self.elasticity("income", good) if stated is None else float(stated)
+
+    @cached_property
+    def fixed_investment(self) -> float:
+        return sum(self.investment_goods.values())
+
+    @cached_property
+    def replacement_rate(self) -> float:
+        """g + d: investment over capital on a path of balanced growth."""
+        economy = self.settings.economy
+        return economy.gdp_growth.at(self.settings.years.base + 1) + economy.depreciation
+
+    @cached_property
+    def private_capital(self) -> float:
+        private_share = 1 - self.settings.public_capital.investment_share
+        return private_share * self.fixed_investment / self.replacement_rate
+
+    @cached_property
+    def oil_commodities(self) -> list[str]:
+        """Those that come mostly from the oil activities."""
+        return [
+            c
+            for c, market in self.markets.items()
+            if sum(self.cell(a, c) for a in self.oil_activities) > market.output / 2
+        ]
+
+    def resolve(self, names: Iterable[str], key: str, *roles: Role) -> list[str]:
+        """The accounts that a study's key names, by their own name or that in the planner's SAM."""
+        options = self.sam.named(*roles)
+        spelt = {self.sam.accounts[option].origin or option: option for option in options}
+        spelt |= {option: option for option in options}
+        folded = {name.casefold(): option for name, option in spelt.items()}
+        found = []
+        for name in names:
+            account = spelt.get(name) or folded.get(name.strip().casefold())
+            if account is None:
+                raise InputError(
+                    f"{self.source}: '{key}' names '{name}', but {self.sam.source} has no "
+                    f"{' or '.join(roles)} of that name. {did_you_mean(name, spelt)}"
+                )
+            found.append(account)
+        return list(dict.fromkeys(found))
+
+    def _only(self, flows: dict[str, float], roles: tuple[Role, ...]) -> dict[str, float]:
+        role = self.role
+        return {name: flow for name, flow in flows.items() if not roles or role[name] in roles}
+
+    def _market(self, c: str) -> Market:
+        return Market(
+            output=self.paid(c, Role.ACTIVITY),
+            exports=self.cell(c, self.world),
+            imports=self.cell(self.world, c),
+            export_tax=self.paid(c, Role.TAX_EXPORT),
+            tariff=self.paid(c, Role.TAX_IMPORT),
+            sales_tax=self.paid(c, Role.TAX_SALES),
+            export_margins=self.payments(c, Role.MARGIN_EXPORT),
+            import_margins=self.payments(c, Role.MARGIN_IMPORT),
+            domestic_margins=self.payments(c, Role.MARGIN_DOMESTIC),
+        )

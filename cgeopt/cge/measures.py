@@ -1,0 +1,183 @@
+"""A solved path as the reported variables, in the SAM's unit."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cgeopt.accounts.sam import FACTORS, Role
+from cgeopt.cge.economy import Economy
+from cgeopt.cge.path import SolvedPath
+from cgeopt.solvers.compiled import Floats
+
+
+class ByItem(NamedTuple):
+    items: Sequence[str]
+    values: Floats  # a row a year, a column an item
+
+
+Measures = dict[str, Floats | ByItem]
+
+_OBSERVED = (
+    *("real_gdp", "numeraire", "exchange_rate", "home_price", "wage", "output", "factor_use"),
+    *("household_demand", "government_consumption", "public_investment", "private_investment"),
+    *("exports", "exports_sold", "import_volume", "total_capital", "public_capital", "efficiency"),
+    *("productivity_level", "know_how", "government_saving", "foreign_saving", "saving_shift"),
+    *("tax_shift", "income", "outlay", "surplus", "log_cost_of_living"),
+)
+
+
+class _Reading:
+    """The model's values along a path, with sums weighted by base values."""
+
+    def __init__(self, economy: Economy, path: SolvedPath) -> None:
+        self.economy = economy
+        self._values = economy.observe(path.numbers, *_OBSERVED)
+
+    def __getitem__(self, name: str) -> Floats:
+        return self._values[name]
+
+    def each(self, name: str, base_values: Mapping[Any, float]) -> Floats:
+        """Base values times their ratios, in the SAM's unit."""
+        place = {member: at for at, member in enumerate(self.economy.model.component(name))}
+        ratios = self[name][:, [place[member] for member in base_values]]
+        return ratios * np.array(list(base_values.values())) * self.economy.base.gdp
+
+    def total(self, name: str, base_values: Mapping[Any, float]) -> Floats:
+        return self.each(name, base_values).sum(axis=1)
+
+    def index(self, name: str, base_values: Mapping[Any, float]) -> Floats:
+        """The weighted mean; the numeraire where there is nothing to average."""
+        weight = sum(base_values.values()) * self.economy.base.gdp
+        return self.total(name, base_values) / weight if base_values else self["numeraire"]
+
+
+def measure(economy: Economy, path: SolvedPath, baseline: SolvedPath) -> Measures:
+    """Every variable of `VARIABLES`, for each solved year."""
+    now, then = _Reading(economy, path), _Reading(economy, baseline)
+    gdp = now["real_gdp"] * economy.base.gdp
+    fund, production = _fund(path), _production(now)
+    return {
+        "gdp": gdp,
+        "non_oil_gdp": gdp
+        - _value_added(now)[:, _among(economy, economy.base.oil_activities)].sum(1),
+        "national_income": gdp + fund["fund_return"],
+        **_demand(now),
+        **_trade(now),
+        **production,
+        **fund,
+        **_households(now, then),
+    }
+
+
+def _among(economy: Economy, activities: Iterable[str]) -> Any:
+    return np.isin(economy.base.activities, list(activities))
+
+
+def _fund(path: SolvedPath) -> dict[str, Floats]:
+    books = {"windfall": "windfall", "fund_return": "earned", "oil_spending": "spending"}
+    return {
+        name: np.array(getattr(path.ledger, entry)) if path.ledger else np.zeros(len(path.numbers))
+        for name, entry in {**books, "fund": "balance"}.items()
+    }
+
+
+def _demand(now: _Reading) -> Measures:
+    base = now.economy.base
+    investment = base.fixed_investment * base.gdp
+    public_share = base.settings.public_capital.investment_share
+    public_capital = now["efficiency"] * public_share * investment / base.replacement_rate
+    government = sum(base.government_goods.values()) * base.gdp
+    return {
+        "consumption": now["household_demand"].sum(axis=1) * base.gdp,
+        "government_consumption": now["government_consumption"] * government,
+        "investment": (now["public_investment"] + now["private_investment"]) * investment,
+        "public_investment": now["public_investment"] * investment,
+        "private_investment": now["private_investment"] * investment,
+        "private_capital": now["total_capital"] * base.private_capital * base.gdp,
+        "public_capital": now["public_capital"] * public_capital,
+        "government_saving": now["government_saving"] / now["numeraire"] * base.gdp,
+        "foreign_saving": now["foreign_saving"] * base.gdp,
+        "saving_shift": now["saving_shift"],
+        "tax_shift": now["tax_shift"],
+    }
+
+
+def _trade(now: _Reading) -> Measures:
+    base, year = now.economy.base, now.economy.model
+    exported = list(year.exported)
+    exports = now.each("exports_sold", {c: base.markets[c].exports for c in exported})
+    groups = np.array([_group(now.economy, c) for c in exported], object)
+    present = [group for group in dict.fromkeys(groups) if group]
+    home_prices = now.index(
+        "home_price", {c: base.markets[c].home_sales for c in year.sold_at_home}
+    )
+    return {
+        "exports": exports.sum(axis=1),
+        "non_oil_exports": exports[:, [c not in base.oil_commodities for c in exported]].sum(
+            axis=1
+        ),
+        "imports": now["import_volume"] * base.gdp,
+        "real_exchange_rate": now["exchange_rate"] / home_prices,
+        "commodity_exports": ByItem(exported, exports),
+        "group_exports": ByItem(present, exports @ (groups[:, None] == np.array(present, object))),
+    }
+
+
+def _group(economy: Economy, commodity: str) -> str:
+    """A commodity's own group, or else that of its main maker."""
+    base = economy.base
+    if commodity in base.oil_commodities:
+        return "oil"
+    makers = base.payments(commodity, Role.ACTIVITY)
+    main = max(makers, key=makers.__getitem__)
+    return base.sam.accounts[commodity].group or base.sam.accounts[main].group
+
+
+def _value_added(now: _Reading) -> Floats:
+    base = now.economy.base
+    value_added = now.each("output", {a: base.paid(a, *FACTORS) for a in base.activities})
+    for c in base.oil_commodities:  # what sanctions leave in the ground was never produced
+        if exports := base.markets[c].exports:
+            unsold = now.total("exports", {c: exports}) - now.total("exports_sold", {c: exports})
+            made = np.array([base.cell(a, c) for a in base.activities])
+            made *= _among(now.economy, base.oil_activities)
+            value_added -= np.outer(unsold, made / made.sum())
+    return value_added
+
+
+def _production(now: _Reading) -> Measures:
+    economy, base = now.economy, now.economy.base
+    value_added = _value_added(now)
+    jobs = {(f, a): base.cell(f, a) for f, a in economy.model.employments}
+    jobs = {(f, a): wages for (f, a), wages in jobs.items() if base.role[f] is Role.LABOUR}
+    wages = {f: base.received(f, Role.ACTIVITY) for f, _ in jobs}
+    measures: Measures = {
+        "value_added": ByItem(base.activities, value_added),
+        "employment": now.total("factor_use", jobs),
+        "real_wage": now.index("wage", wages) / now["numeraire"],
+        "productivity": now["productivity_level"],
+        "know_how": now["know_how"],
+    }
+    sheltered = set(base.activities) - {*base.traded, *base.oil_activities}
+    for name, members in (("traded", set(base.traded)), ("non_traded", sheltered)):
+        own_jobs = {(f, a): wages for (f, a), wages in jobs.items() if a in members}
+        measures[f"{name}_output"] = value_added[:, _among(economy, members)].sum(axis=1)
+        measures[f"{name}_employment"] = now.total("factor_use", own_jobs)
+    return measures
+
+
+def _households(now: _Reading, then: _Reading) -> Measures:
+    """The equivalent variation is the surplus that buys today's utility at baseline prices."""
+    base, tastes = now.economy.base, now.economy.tastes
+    cpi = now["numeraire"][:, None]
+    surplus = {h: taste.surplus for h, taste in tastes.items()}
+    cheaper = np.exp(then["log_cost_of_living"] - now["log_cost_of_living"])
+    gain = now.each("surplus", surplus) * cheaper - then.each("surplus", surplus)
+    income = now.each("income", {h: base.received(h) for h in base.households})
+    spending = now.each("outlay", {h: sum(taste.purchases.values()) for h, taste in tastes.items()})
+    return {
+        "income": ByItem(base.households, income / cpi),
+        "household_spending": ByItem(list(tastes), spending / cpi),
+        "equivalent_variation": ByItem(list(tastes), gain / cpi),
+    }

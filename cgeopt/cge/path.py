@@ -1,0 +1,96 @@
+"""Solves a plan year after year: each year hands its stocks and its fund to the next."""
+
+from dataclasses import dataclass
+from math import asinh, sinh
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cgeopt.cge.economy import Economy
+from cgeopt.cge.failures import YearFailed, no_equilibrium, unsound
+from cgeopt.fund.ledger import FundPolicy, Ledger
+from cgeopt.solvers.compiled import Floats, Positions
+from cgeopt.solvers.continuation import NoSolutionError
+from cgeopt.solvers.extrapolation import DEPTH, extrapolate
+from cgeopt.study.settings import Settings
+
+WALRAS_LIMIT = 1e-8  # of GDP
+_ROUNDING = -1e-9  # investment that is cut to its floor of zero may come out a hair below it
+
+
+@dataclass(frozen=True)
+class Plan:
+    """All that is given for a path."""
+
+    name: str
+    settings: Settings
+    years: NDArray[np.int64]
+    numbers: Floats  # a row a year: what is fixed, and a first guess at the unknowns
+    unknowns: Positions
+    fund: FundPolicy | None = None
+
+
+@dataclass(frozen=True)
+class SolvedPath:
+    plan: Plan
+    numbers: Floats
+    outputs: Floats  # see Economy.signal
+    residuals: Floats
+    ledger: Ledger | None
+
+
+def solve_path(economy: Economy, plan: Plan, method: str = "newton") -> SolvedPath:
+    """Raises YearFailed at the first year that has no sound solution."""
+    solver = economy.solver(plan.unknowns, method)
+    solver.newton.forget()
+    found, unknowns, stocks = solver.system.outputs, plan.unknowns, economy.stocks
+    numbers = plan.numbers.copy()
+    outputs, residuals = np.empty((len(numbers), found.size)), np.empty(len(numbers))
+    guesses = plan.numbers[:, unknowns]
+    # How far each solution lay from the plan's guess is smooth in time, and so can be foreseen.
+    misses = np.zeros((DEPTH + len(numbers), len(unknowns)))
+    budget = _Budget(economy, plan.fund) if plan.fund else None
+    checks = slice(economy.signal["walras_gap"], economy.signal["government_consumption"] + 1)
+
+    known = economy.compiled.start
+    for t, row in enumerate(numbers):
+        if t:
+            row[stocks] = found[: len(stocks)]
+        if budget:
+            budget.propose(row)
+        row[unknowns] = guesses[t] + extrapolate(misses[t : t + DEPTH])
+        try:
+            residuals[t] = solver.solve(row, known)
+        except NoSolutionError as failure:
+            cause = no_equilibrium(economy, plan.fund is None, known, failure.nearest, row)
+            raise YearFailed(plan.name, int(plan.years[t]), plan.settings, cause) from None
+        walras_gap, *volumes = found[checks].tolist()
+        if not (abs(walras_gap) < WALRAS_LIMIT and min(volumes) > _ROUNDING):
+            raise YearFailed(plan.name, int(plan.years[t]), plan.settings, unsound(economy, row))
+        if budget:
+            budget.settle(row)
+        outputs[t], misses[DEPTH + t], known = found, row[unknowns] - guesses[t], row
+    return SolvedPath(plan, numbers, outputs, residuals, budget.ledger if budget else None)
+
+
+class _Budget:
+    """Carries the fund's decision into a year's numbers, and what was spent back to its books."""
+
+    def __init__(self, economy: Economy, policy: FundPolicy) -> None:
+        self.ledger = Ledger(policy)
+        self._gdp = economy.base.gdp
+        names = ("fixed_spending", "gdp_share_spent", "least_spending", "most_spending")
+        self._rule = np.concatenate([economy.at(name) for name in names])
+        (self._spent,) = economy.at("oil_spending")
+        self._decided: float | None = None
+
+    def propose(self, row: Floats) -> None:
+        fixed, gdp_share, least, most = self.ledger.budget()
+        self._decided = None if gdp_share else fixed
+        if not gdp_share:  # limits that do not bind, but near enough for a walk from last year's
+            least, most = fixed - self._gdp, fixed + self._gdp
+        row[self._rule] = asinh(fixed / self._gdp), gdp_share, least / self._gdp, most / self._gdp
+
+    def settle(self, row: Floats) -> None:
+        solved = sinh(row[self._spent]) * self._gdp
+        self.ledger.settle(solved if self._decided is None else self._decided)

@@ -1,0 +1,114 @@
+"""Ramsey saving: the path of the saving shift on which households' Euler equation holds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cgeopt.cge.economy import Economy
+from cgeopt.cge.failures import YearFailed
+from cgeopt.cge.path import Plan, SolvedPath, solve_path
+from cgeopt.cge.responses import path_responses
+from cgeopt.errors import SolveError
+from cgeopt.solvers.compiled import Floats
+
+EULER_LIMIT = 1e-8
+_TARGET = 1e-10
+_MOST_PASSES = 80
+_SHORTEST_STEP = 1e-3
+
+
+@dataclass(frozen=True)
+class EulerEquation:
+    """(Z'/Z) / (Z'/Z)_baseline = R' / R'_baseline from the year of the news, in logarithms.
+
+    Z is the savers' spending beyond subsistence. The last year's shift equals the one before.
+    """
+
+    economy: Economy
+    reference: SolvedPath
+    news: int  # years since the base year
+
+    def gaps(self, path: SolvedPath) -> Floats:
+        departure = (path.outputs - self.reference.outputs)[self.news :]
+        signals = {name: departure[:, place] for name, place in self.economy.signal.items()}
+        return self.combine(signals, self.shifts(path))
+
+    def shifts(self, path: SolvedPath) -> Floats:
+        return path.numbers[self.news :, self.economy.at("saving_shift")[0]]
+
+    def slopes(self, path: SolvedPath) -> Floats:
+        """The gaps' derivatives by each year's shift."""
+        responses = path_responses(self.economy, path, ("saving_shift",), self.news)
+        signals = {name: response[:, 0] for name, response in responses.items()}
+        return self.combine(signals, np.eye(len(path.numbers) - self.news))
+
+    @staticmethod
+    def combine(signals: Mapping[str, Floats], shifts: Floats) -> Floats:
+        """The gaps are linear in the signals and the shifts, whose first axis is the year."""
+        growth = np.diff(signals["savers_surplus"], axis=0)
+        gross_return = signals["capital_payoff"][1:] - signals["investment_price"][:-1]
+        return np.concatenate([growth - gross_return, shifts[-1:] - shifts[-2:-1]])
+
+    def with_shifts(self, plan: Plan, shifts: Floats) -> Plan:
+        numbers = plan.numbers.copy()
+        numbers[self.news :, self.economy.at("saving_shift")[0]] = shifts
+        return replace(plan, numbers=numbers)
+
+
+def solve_with_foresight(euler: EulerEquation, plan: Plan, method: str = "newton") -> SolvedPath:
+    """Search for the shifts with quick Newton passes; then solve each year with `method`."""
+    path = _search(euler, _first_pass(euler, plan))
+    if method != "newton":
+        path = solve_path(euler.economy, euler.with_shifts(plan, euler.shifts(path)), method)
+    gap = np.abs(euler.gaps(path))
+    if not gap.max() < EULER_LIMIT:
+        raise SolveError(
+            f"The scenario '{plan.name}' has no solution in "
+            f"{plan.years[euler.news + int(gap.argmax())]}: no path of saving satisfies households "
+            "who look ahead, because income moves too far or too abruptly. Smooth the windfall or "
+            'the shocks, or set economy.saving = "fixed".'
+        )
+    return path
+
+
+def _first_pass(euler: EulerEquation, plan: Plan) -> SolvedPath:
+    """Where unchanged saving rates fail, higher ones may still carry the economy through."""
+    try:
+        return solve_path(euler.economy, plan)
+    except YearFailed as failure:
+        for shift in (0.05, 0.15, -0.05):
+            try:
+                shifts = np.full(len(plan.years) - euler.news, shift)
+                return solve_path(euler.economy, euler.with_shifts(plan, shifts))
+            except YearFailed:
+                continue
+        raise failure from None
+
+
+def _search(euler: EulerEquation, path: SolvedPath) -> SolvedPath:
+    """Broyden's method, with exact slopes at the start and whenever a step fails."""
+    gaps, slopes = euler.gaps(path), None
+    exact, length = False, 1.0
+    for _ in range(_MOST_PASSES):
+        if np.abs(gaps).max() < _TARGET or length < _SHORTEST_STEP:
+            break
+        if slopes is None:
+            slopes, exact = euler.slopes(path), True
+        step = -length * np.linalg.solve(slopes, gaps)
+        warm = replace(path.plan, numbers=path.numbers)
+        try:
+            trial = solve_path(euler.economy, euler.with_shifts(warm, euler.shifts(path) + step))
+            trial_gaps = euler.gaps(trial)
+        except YearFailed:
+            if exact and length / 2 < _SHORTEST_STEP:
+                raise
+            trial, trial_gaps = path, gaps
+        if np.linalg.norm(trial_gaps) < np.linalg.norm(gaps):
+            slopes = slopes + np.outer(trial_gaps - gaps - slopes @ step, step) / step.dot(step)
+            path, gaps, exact, length = trial, trial_gaps, False, min(1.0, 2 * length)
+        elif exact:
+            length /= 2
+        else:
+            slopes = None
+    return path

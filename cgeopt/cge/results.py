@@ -1,0 +1,172 @@
+"""The results of a study, as pandas tables."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cgeopt.accounts.sam import Sam
+from cgeopt.cge.economy import Economy
+from cgeopt.cge.flows import solved_sam
+from cgeopt.cge.measures import ByItem, Measures, measure
+from cgeopt.cge.notes import Note
+from cgeopt.cge.path import SolvedPath
+from cgeopt.cge.variables import VARIABLES
+from cgeopt.errors import InputError, did_you_mean
+from cgeopt.study.scenarios import BASELINE
+from cgeopt.study.study import Study
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """The baseline and the scenarios of one study, solved and verified."""
+
+    economy: Economy
+    paths: Mapping[str, SolvedPath]  # the baseline first; they run on into the look-ahead years
+    solver: str
+    checks: pd.DataFrame  # scenario, check (a key of checks.CHECKS), worst, limit
+    notes: tuple[Note, ...]
+    drivers: pd.DataFrame
+    """What the gains rest on: `scenario, key, value, year, gain`, where gain is GDP over the
+    baseline's, less 1. The first row is the scenario with the highest gain in the last report year,
+    as stated (an empty key); each other row changes one key, and its gain is NaN if that has no
+    solution. Empty where no scenario spends oil money."""
+
+    @property
+    def study(self) -> Study:
+        return self.economy.study
+
+    @property
+    def sam(self) -> Sam:
+        """The SAM in standard form: labels, groups, and notes on what was changed."""
+        return self.economy.base.sam
+
+    @property
+    def inputs(self) -> tuple[Path, ...]:
+        return (self.study.path, *self.economy.given_sam.files, *self.study.other_inputs)
+
+    @property
+    def years(self) -> list[int]:
+        years = self.study.settings.years
+        return list(range(years.base, years.final + 1))
+
+    @property
+    def report_years(self) -> list[int]:
+        return self.study.settings.years.shown
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """Every result, with the columns `scenario, year, variable, item, value`."""
+        labels, columns = [], []
+        for scenario, measures in self._measures.items():
+            for variable in VARIABLES:
+                found = measures[variable]
+                items, values = found if isinstance(found, ByItem) else ([""], found[:, None])
+                labels += [(scenario, variable, item) for item in items]
+                columns.append(values[: len(self.years)])
+        scenarios, variables, names = np.array(labels, object).repeat(len(self.years), axis=0).T
+        return pd.DataFrame(
+            {
+                "scenario": scenarios,
+                "year": np.tile(self.years, len(labels)),
+                "variable": variables,
+                "item": names,
+                "value": np.hstack(columns).T.ravel() + 0.0,  # no negative zeros
+            }
+        )
+
+    def levels(self, variable: str, item: str = "") -> pd.DataFrame:
+        """One variable, with a row a year and a column a scenario, the baseline first."""
+        if variable not in VARIABLES:
+            raise InputError(
+                f"There is no variable '{variable}'. {did_you_mean(variable, VARIABLES)}"
+            )
+        items = self.items(variable)
+        if item not in (items if VARIABLES[variable].item else [""]):
+            raise InputError(f"'{variable}' has no item '{item}'. {did_you_mean(item, items)}")
+        columns = {}
+        for scenario, measures in self._measures.items():
+            found = measures[variable]
+            path = found.values[:, items.index(item)] if isinstance(found, ByItem) else found
+            columns[scenario] = path[: len(self.years)]
+        return pd.DataFrame(columns, index=pd.Index(self.years, name="year"))
+
+    def change(self, variable: str, item: str = "") -> pd.DataFrame:
+        """Each scenario's departure from the baseline, in per cent; NaN where that is zero."""
+        levels = self.levels(variable, item)
+        baseline = levels.pop(BASELINE)
+        return 100 * levels.sub(baseline, axis=0).div(baseline.abs().replace(0, np.nan), axis=0)
+
+    def items(self, variable: str) -> list[str]:
+        """The activities, commodities, groups or households by which a variable is given."""
+        found = self._measures[BASELINE][variable]
+        return list(found.items) if isinstance(found, ByItem) else []
+
+    @cached_property
+    def welfare(self) -> pd.DataFrame:
+        """Equivalent variation over the reported years, discounted to the base year.
+
+        Columns: `scenario, household, gain, baseline_spending, per_cent`.
+        """
+        households, rows = self.items("equivalent_variation"), []
+        for scenario in self.study.scenarios:
+            factors = (1 + scenario.settings.economy.time_preference) ** -np.arange(len(self.years))
+            gains = factors @ self._by_item(scenario.name, "equivalent_variation")
+            spending = factors @ self._by_item(BASELINE, "household_spending")
+            rows += [(scenario.name, *row) for row in zip(households, gains, spending, strict=True)]
+        table = pd.DataFrame(rows, columns=["scenario", "household", "gain", "baseline_spending"])
+        return table.assign(per_cent=100 * table["gain"] / table["baseline_spending"])
+
+    @cached_property
+    def saving_wedge(self) -> dict[str, float]:
+        """The baseline's mean net `return_on_capital`, the `implied_time_preference` at which its
+        saving would be optimal, and the `wedge` between that and the study's. Empty for one year.
+        """
+        baseline, signal = self.paths[BASELINE], self.economy.signal
+        outputs = baseline.outputs[: len(self.years)]
+        if len(outputs) < 2:
+            return {}
+        gross_return = (
+            outputs[1:, signal["capital_payoff"]] - outputs[:-1, signal["investment_price"]]
+        )
+        population = baseline.numbers[: len(outputs), self.economy.at("population")[0]]
+        growth_per_head = np.diff(outputs[:, signal["savers_surplus"]] - np.log(population))
+        implied = float(np.expm1((gross_return - growth_per_head).mean()))
+        return {
+            "return_on_capital": float(np.expm1(gross_return.mean())),
+            "implied_time_preference": implied,
+            "wedge": implied - self.study.settings.economy.time_preference,
+        }
+
+    def model(self, scenario: str = BASELINE, year: int | None = None) -> Any:
+        """The one Pyomo model, set to this year's solution until the next call."""
+        if scenario not in self.paths:
+            raise InputError(
+                f"There is no scenario '{scenario}'. {did_you_mean(scenario, self.paths)}"
+            )
+        path = self.paths[scenario]
+        first, last = path.plan.years[[0, -1]]
+        year = first if year is None else year
+        if not first <= year <= last:
+            raise InputError(f"{year} was not solved. Choose a year from {first} to {last}.")
+        self.economy.compiled.load(path.numbers[year - first], path.plan.unknowns)
+        return self.economy.model
+
+    def solved_sam(self, scenario: str = BASELINE, year: int | None = None) -> pd.DataFrame:
+        """That year's solution as a SAM, at its own prices."""
+        self.model(scenario, year)
+        return solved_sam(self.economy)
+
+    @cached_property
+    def _measures(self) -> dict[str, Measures]:
+        baseline = self.paths[BASELINE]
+        return {name: measure(self.economy, path, baseline) for name, path in self.paths.items()}
+
+    def _by_item(self, scenario: str, variable: str) -> Any:
+        found = self._measures[scenario][variable]
+        assert isinstance(found, ByItem)
+        return found.values[: len(self.years)]

@@ -1,0 +1,93 @@
+"""A scenario as a departure from the baseline: its plan, and its solved path."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cgeopt.accounts.sam import Role
+from cgeopt.cge.closure import unknowns_under
+from cgeopt.cge.economy import Economy
+from cgeopt.cge.path import Plan, SolvedPath, solve_path
+from cgeopt.cge.ramsey import EulerEquation, solve_with_foresight
+from cgeopt.cge.shocks import apply_shocks
+from cgeopt.cge.windfall import fund_policy
+from cgeopt.errors import InputError
+from cgeopt.study.scenarios import Scenario
+from cgeopt.study.settings import Settings
+
+
+@dataclass(frozen=True)
+class SolvedScenario:
+    scenario: Scenario
+    path: SolvedPath
+    reference: SolvedPath  # the baseline, with this scenario's savers and efficiency
+    euler: EulerEquation | None
+
+
+def solve_scenario(
+    economy: Economy, baseline: SolvedPath, scenario: Scenario, method: str = "newton"
+) -> SolvedScenario:
+    reference = reference_path(economy, baseline, scenario.settings)
+    plan = plan_scenario(economy, reference, scenario)
+    euler = euler_equation(economy, reference, scenario.settings)
+    if euler is None:
+        return SolvedScenario(scenario, solve_path(economy, plan, method), reference, None)
+    return SolvedScenario(scenario, solve_with_foresight(euler, plan, method), reference, euler)
+
+
+def euler_equation(
+    economy: Economy, reference: SolvedPath, settings: Settings
+) -> EulerEquation | None:
+    """None where saving rates are fixed, or the news comes too late to matter."""
+    starts = [settings.shock_years(shock).start for shock in settings.shocks]
+    news = min([settings.first_oil_year, *starts]) - settings.years.base
+    if settings.ramsey and news < len(reference.numbers) - 1:
+        return EulerEquation(economy, reference, news)
+    return None
+
+
+def reference_path(economy: Economy, baseline: SolvedPath, settings: Settings) -> SolvedPath:
+    """The same baseline, read with the scenario's savers and its measure of public capital."""
+    base = economy.base
+    key = "economy.ramsey_households"
+    savers = base.resolve(settings.economy.ramsey_households, key, Role.HOUSEHOLD)
+    if settings.closure.investment == "fixed":
+        savers = base.institutions
+    elif not set(savers or base.households) & economy.tastes.keys():
+        raise InputError(f"{base.source}: '{key}' must name a household that consumes.")
+    numbers = baseline.numbers.copy()
+    numbers[:, economy.at("saver")] = [i in (savers or base.households) for i in base.institutions]
+    numbers[:, economy.at("efficiency")] = settings.public_capital.efficiency
+    return solve_path(economy, replace(baseline.plan, numbers=numbers))
+
+
+def plan_scenario(economy: Economy, reference: SolvedPath, scenario: Scenario) -> Plan:
+    base, settings, at = economy.base, scenario.settings, economy.at
+    years, numbers = reference.plan.years, reference.numbers.copy()
+
+    numbers[:, at("baseline_public_capital")] = np.exp(numbers[:, at("public_capital")])
+    numbers[:, at("baseline_traded_share")] = np.sinh(numbers[:, at("traded_share")])
+    numbers[:, at("learning_by_doing")] = settings.economy.learning_by_doing
+    favoured = {
+        base.resolve([name], "public_capital.favours", Role.ACTIVITY)[0]: weight
+        for name, weight in settings.public_capital.favours.items()
+    }
+    weights = np.array([favoured.get(a, 1.0) for a in base.activities])
+    numbers[:, at("public_capital_elasticity")] = (
+        settings.public_capital.output_elasticity * weights
+    )
+
+    spending = settings.spending
+    if spending.government_consumption and not base.government_goods:
+        raise InputError(
+            f"{base.source}: 'spending.government_consumption' must be 0, because the government "
+            f"of {base.sam.source} buys nothing. Give its share to another use."
+        )
+    numbers[:, at("use_share")] = [getattr(spending, use) for use in economy.model.uses]
+    numbers[:, at("has_investment_floor")] = spending.investment_floor is not None
+    numbers[:, at("investment_floor")] = spending.investment_floor or 0.0
+    apply_shocks(economy, settings, years, numbers)
+
+    unknowns = unknowns_under(economy, settings.closure)
+    policy = fund_policy(base, scenario, len(years))
+    return Plan(scenario.name, settings, years, numbers, unknowns, policy)

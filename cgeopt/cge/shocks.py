@@ -1,0 +1,103 @@
+"""Shocks: changes to world prices, tax rates, productivity and foreign flows, by year."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cgeopt.accounts.sam import PRIVATE, Role
+from cgeopt.cge.calibration import BaseYear
+from cgeopt.cge.economy import Economy
+from cgeopt.errors import InputError, some_of
+from cgeopt.solvers.compiled import Floats
+from cgeopt.study.settings import Settings, Shock
+
+
+class _Target(NamedTuple):
+    parameter: str
+    roles: tuple[Role, ...] = (Role.COMMODITY,)
+    tax_base: Callable[[BaseYear, str], float] = lambda base, account: 1.0
+
+
+_TARGETS = {
+    "export_price": _Target("world_export_price"),
+    "import_price": _Target("world_import_price"),
+    "export_cost": _Target("world_export_price"),
+    "import_cost": _Target("world_import_price"),
+    "tariff": _Target("tariff", tax_base=lambda base, c: base.markets[c].imports),
+    "export_tax": _Target("export_tax", tax_base=lambda base, c: base.markets[c].exports),
+    "sales_tax": _Target("sales_tax", tax_base=lambda base, c: base.markets[c].supply),
+    "activity_tax": _Target("activity_tax", (Role.ACTIVITY,), lambda base, a: base.received(a)),
+    "direct_tax": _Target("direct_tax_rate", PRIVATE),
+    "productivity": _Target("own_productivity", (Role.ACTIVITY,)),
+}
+
+
+def size_by_year(settings: Settings, shock: Shock, years: NDArray[np.int64]) -> Floats:
+    """The shock's scale or addition, and no change outside its years."""
+    span = settings.shock_years(shock)
+    during = (years >= span.start) & (years < span.stop)
+    return np.where(during, shock.size.over(years), 1.0 if shock.scale else 0.0)
+
+
+def oil_share_sold(settings: Settings, years: NDArray[np.int64]) -> Floats:
+    cuts = [size_by_year(settings, s, years) for s in settings.shocks if s.on == "oil_exports"]
+    return np.prod([np.ones(len(years)), *cuts], axis=0)
+
+
+def apply_shocks(
+    economy: Economy, settings: Settings, years: NDArray[np.int64], numbers: Floats
+) -> None:
+    """Change `numbers`, which start as the baseline's, by each shock in turn."""
+    numbers[:, economy.at("unsold_oil_share")[0]] = 1 - oil_share_sold(settings, years)
+    for shock in settings.shocks:
+        size = size_by_year(settings, shock, years)
+        if shock.on == "foreign_saving":
+            _shock_foreign_saving(economy, settings, shock, size, numbers)
+        elif shock.on != "oil_exports":
+            apply_shock(economy, shock, size, numbers)
+
+
+def apply_shock(economy: Economy, shock: Shock, size: Floats, numbers: Floats) -> None:
+    """One shock to accounts, of the given size in each year."""
+    for account, place in _places(economy, shock).items():
+        if shock.on == "productivity":
+            numbers[:, place] += np.log(size)
+        elif shock.on == "export_cost":
+            numbers[:, place] *= 1 - size
+        elif shock.on == "import_cost":
+            numbers[:, place] *= 1 + size
+        elif shock.scale:
+            numbers[:, place] *= size
+        else:
+            numbers[:, place] += size * _TARGETS[shock.on].tax_base(economy.base, account)
+
+
+def _places(economy: Economy, shock: Shock) -> dict[str, int]:
+    base, target = economy.base, _TARGETS[shock.on]
+    places = economy.at_each(target.parameter)
+    named = base.resolve(shock.accounts, "shocks.accounts", *target.roles)
+    if untouched := [account for account in named if account not in places]:
+        raise InputError(
+            f"{base.source}: the shock on {shock.on} names {some_of(untouched)}, which has no "
+            "such trade in the SAM, so nothing would change. Remove it from 'accounts'."
+        )
+    # Sanctions on oil are a shock of their own, oil_exports.
+    spared = base.oil_commodities if shock.on == "export_cost" else []
+    return {each: places[each] for each in named or places if named or each not in spared}
+
+
+def _shock_foreign_saving(
+    economy: Economy, settings: Settings, shock: Shock, size: Floats, numbers: Floats
+) -> None:
+    if settings.closure.exchange_rate == "fixed":
+        raise InputError(
+            f'{economy.base.source}: under closure.exchange_rate = "fixed" foreign saving is what '
+            "adjusts, so it cannot be shocked. Remove the shock, or let the exchange rate move."
+        )
+    (place,), (trend,) = economy.at("foreign_saving"), economy.at("trend")
+    saving = np.sinh(numbers[:, place])
+    numbers[:, place] = np.arcsinh(
+        saving * size if shock.scale else saving + size * numbers[:, trend]
+    )
