@@ -1,3 +1,48 @@
 """Spend, save or invest oil revenue: a dynamic CGE, portfolio choice and DSGE models."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from cgeopt.errors import CgeoptError, InputError, SolveError
+
+if TYPE_CHECKING:
+    from cgeopt.accounts.reader import read_sam
+    from cgeopt.api.project import init
+    from cgeopt.api.run import Results, build_model, run
+    from cgeopt.study.study import Study, load_study
+
 __version__ = "0.1.0"
+
+__all__ = [
+    "CgeoptError",
+    "InputError",
+    "Results",
+    "SolveError",
+    "Study",
+    "build_model",
+    "init",
+    "load_study",
+    "read_sam",
+    "run",
+]
+
+# Imported on first use, so that `cgeopt --help` loads no solver.
+_HOMES = {
+    "Results": "api.run",
+    "Study": "study.study",
+    "build_model": "api.run",
+    "init": "api.project",
+    "load_study": "study.study",
+    "read_sam": "accounts.reader",
+    "run": "api.run",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'cgeopt' has no attribute '{name}'")
+    return getattr(import_module(f"cgeopt.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,13 +1,14 @@
 """The command line: thin commands over the Python API. Heavy imports happen inside a command."""
 
 import io
+import os
 import sys
 from typing import Annotated
 
 import typer
 
 from cgeopt import __version__
-from cgeopt.cli import dsge, portfolio, sam
+from cgeopt.cli import dsge, portfolio, run, sam
 from cgeopt.cli.console import say, warn
 from cgeopt.errors import CgeoptError
 
@@ -17,6 +18,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(run.run)
+app.command()(run.init)
 app.add_typer(sam.app, name="sam")
 app.add_typer(portfolio.app)
 app.add_typer(dsge.app, name="dsge")
@@ -40,6 +43,8 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command, and exit with 0 (done), 2 (bad input) or 3 (no solution)."""
+    # The matrices are small: threads would only wait for each other. Read when numpy loads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         # A console in a legacy code page must not crash on a Persian label.
         if isinstance(stream, io.TextIOWrapper):

@@ -1,0 +1,84 @@
+"""`cgeopt.init`: a folder with a SAM workbook and a study file to edit."""
+
+import re
+import shutil
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from cgeopt.accounts.reader import read_sam
+from cgeopt.accounts.sam import Role, Sam
+from cgeopt.cge.economy import Economy
+from cgeopt.errors import InputError
+from cgeopt.files import StrPath, atomic_folder
+from cgeopt.reporting.sam_workbook import write_sam
+from cgeopt.study.study import Study, load_study, study_from
+from cgeopt.study.template import iran_study, own_study
+
+
+@dataclass(frozen=True)
+class Project:
+    study: Path
+    workbook: Path
+    sam: Sam
+
+
+def init(
+    folder: StrPath,
+    sam: StrPath | None = None,
+    *,
+    sheet: str | None = None,
+    accounts: StrPath | None = None,
+) -> Project:
+    """Write `folder/study.toml` and a workbook of the given SAM, or else of Iran's."""
+    study = Path(folder, "study.toml")
+    if study.exists():
+        raise InputError(f"{study} exists, and is left as it is. Choose another folder.")
+    if sam is None and (sheet or accounts):
+        raise InputError("--sheet and --accounts describe a SAM file. Name it with --sam FILE.")
+    names = (f"sam-{number}.xlsx" if number > 1 else "sam.xlsx" for number in count(1))
+    workbook = next(name for name in names if not Path(folder, name).exists())
+    given = load_study().read_sam() if sam is None else read_sam(sam, sheet, accounts)
+
+    with atomic_folder(folder, given.files) as draft:
+        if sam is None:
+            shutil.copyfile(given.files[0], draft / workbook)
+            text = iran_study(workbook)
+        else:
+            write_sam(given, draft / workbook)
+            text = _study_text(given, workbook)
+        (draft / study.name).write_text(text, encoding="utf-8")
+        Economy(load_study(draft / study.name), given)  # refuses a SAM that could not be run
+    return Project(study, Path(folder, workbook), given)
+
+
+def study_on(sam: StrPath, study: StrPath | None, changes: Mapping[str, Any]) -> tuple[Study, Sam]:
+    """A study with another SAM in place of its own.
+
+    With no study, a SAM that has Iran's oil activity is taken as an edit of Iran's. Any other gets
+    the study that `init` would write, since Iran's barrels and rials mean nothing for it.
+    """
+    file = Path(sam).absolute()
+    if not file.is_file():
+        raise InputError(f"--sam names {sam}, which is not a file. Check the path.")
+    # The study's accounts file still serves an edited copy of its SAM; its sheet may not.
+    chosen = load_study(study, {"sam.file": str(file), "sam.sheet": None, **changes})
+    given = chosen.read_sam()
+    if study is None and not set(chosen.settings.oil.activities) <= given.accounts.keys():
+        chosen = study_from(tomllib.loads(_study_text(given, str(file))), file, changes)
+    return chosen, given
+
+
+def _study_text(sam: Sam, workbook: str) -> str:
+    producers = sam.named(Role.ACTIVITY, Role.SECTOR)
+    oil = [name for name in producers if sam.accounts[name].group == "oil"]
+    return own_study(workbook, _year_in(sam.files[0].stem), oil)
+
+
+def _year_in(name: str) -> int | None:
+    """The Gregorian or Jalali year in a file's name, if there is just one."""
+    years = set(re.findall(r"(?<!\d)(?:19[5-9]\d|20[0-4]\d|13[5-9]\d|14[0-2]\d)(?!\d)", name))
+    return int(years.pop()) if len(years) == 1 else None
