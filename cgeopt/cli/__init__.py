@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from cgeopt import __version__
-from cgeopt.cli import dsge, portfolio, run, sam
+from cgeopt.cli import compare, dsge, optimize, portfolio, risk, run, sam, sensitivity
 from cgeopt.cli.console import say, warn
 from cgeopt.errors import CgeoptError
 
@@ -21,7 +21,8 @@ app = typer.Typer(
 app.command()(run.run)
 app.command()(run.init)
 app.add_typer(sam.app, name="sam")
-app.add_typer(portfolio.app)
+for module in (optimize, risk, sensitivity, portfolio, compare):
+    app.add_typer(module.app)
 app.add_typer(dsge.app, name="dsge")
 
 

@@ -109,7 +109,7 @@ class Translator:
             terms, weights = zip(*self._parts(node).values(), strict=True)
             return ca.dot(ca.DM(weights), ca.vertcat(*map(self._translate, terms)))
         for kind, operation in _OPERATIONS:
-            if isinstance(node, kind):
+            if issubclass(type(node), kind):
                 return operation(*map(self._translate, node.args))
         if isinstance(node, nodes.UnaryFunctionExpression):
             return getattr(ca, node.getname())(self._translate(node.args[0]))

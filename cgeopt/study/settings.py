@@ -4,7 +4,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from cgeopt.study.analyses import Compare, Optimize, Risk, Sensitivity
+from cgeopt.study.compare import Compare
+from cgeopt.study.optimize import Optimize
+from cgeopt.study.risk import Risk
+from cgeopt.study.sensitivity import Sensitivity
 from cgeopt.study.series import AS_SETTING, Series, between
 from cgeopt.study.validation import Section
 

@@ -1,0 +1,5 @@
+"""The `cgeopt compare` command."""
+
+import typer
+
+app = typer.Typer()

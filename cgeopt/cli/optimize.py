@@ -1,0 +1,5 @@
+"""The `cgeopt optimize` command."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,5 @@
+"""The `cgeopt risk` command."""
+
+import typer
+
+app = typer.Typer()

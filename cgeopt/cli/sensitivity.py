@@ -1,0 +1,5 @@
+"""The `cgeopt sensitivity` command."""
+
+import typer
+
+app = typer.Typer()
