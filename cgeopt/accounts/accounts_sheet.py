@@ -130,10 +130,7 @@ def match_rows(listing: AccountsSheet, table: Table) -> tuple[dict[str, int], li
                 f"{listing.where(row, 'account')}: '{typed}' is listed twice, here and in row "
                 f"{first + 1}. Keep one."
             )
-    used = table.payments.any(axis=0) | table.payments.any(axis=1)
-    missing = [
-        name for name, has in zip(table.names, used, strict=True) if has and name not in rows
-    ]
+    missing = [name for name in table.in_use() if name not in rows]
     if missing and unknown:
         typed, row = next(iter(unknown.items()))
         raise InputError(

@@ -37,7 +37,7 @@ class Reading:
 
     sam: Sam
     imbalance: str  # what does not balance, and the remedy; empty if rounding explains it all
-    inferred: bool
+    role_notes: tuple[str, ...]  # those of its notes that are on inferred roles
 
 
 def read_sam(
@@ -93,10 +93,10 @@ def read_as_saved(
         (*table.notes, *(f"{stray}, and is left out." for stray in table.strays), *notes),
         table.places,
     )
-    sam = replace(sam, notes=(*sam.notes, *_role_notes(sam, given)))
+    role_notes = tuple(_role_notes(sam, given))
     remedy = _remedy(book.path, sheet, accounts)
     imbalance = f"{describe_imbalance(sam, table)}\n{remedy}" if unbalanced else ""
-    return Reading(sam, imbalance, len(given) < len(guesses))
+    return Reading(replace(sam, notes=sam.notes + role_notes), imbalance, role_notes)
 
 
 def _check_format(book: Workbook) -> None:
@@ -136,8 +136,7 @@ def _accounts_file(path: Path) -> AccountsSheet:
 
 
 def _roles(table: Table, given: dict[str, Role]) -> tuple[dict[str, Guess], bool]:
-    used = table.payments.any(axis=0) | table.payments.any(axis=1)
-    if all(name in given for name, has in zip(table.names, used, strict=True) if has):
+    if all(name in given for name in table.in_use()):
         roles = {name: given.get(name, Role.COMMODITY) for name in table.names}
         guesses = {name: Guess(role) for name, role in roles.items()}
         return guesses, is_transposed(table, list(roles.values()))

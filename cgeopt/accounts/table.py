@@ -27,6 +27,11 @@ class Table:
     strays: tuple[str, ...] = ()  # rows with no column, and columns with no row
     notes: tuple[str, ...] = ()
 
+    def in_use(self) -> list[str]:
+        """The accounts that have any payment."""
+        used = np.abs(self.payments).sum(axis=0) + np.abs(self.payments).sum(axis=1)
+        return [self.names[account] for account in np.flatnonzero(used)]
+
     def transposed(self) -> "Table":
         return replace(
             self,

@@ -24,11 +24,11 @@ _TAX = _any(
     "یارانه* گمرک*"
 )
 _TAX_KINDS = {
+    Role.TAX_EXPORT: _any("export* exp exptax [ex]tax [ex]tx tax[ex] taxexp te tx tix صادرات*"),
     Role.TAX_IMPORT: _any(
         "import* imp imptax tarif* mtax mtx taxm taximp tm trf tar ttax customs douane* arancel* "
         "duty duties m تعرفه* واردات* گمرک*"
     ),
-    Role.TAX_EXPORT: _any("export* exp exptax [ex]tax [ex]tx tax[ex] taxexp te tx tix صادرات*"),
     Role.TAX_DIRECT: _any(
         "direct directs directos? dirtax [dyfh]tax [dyf]tx tax[dy] taxdir dir td ty income "
         "corporate personal revenu renta مستقیم درامد*"
@@ -142,8 +142,6 @@ def role_by_name(*texts: str) -> Role | None:
 
 
 def tax_by_name(*texts: str) -> Role | None:
-    if any(re.search(r"\bexport", _spaced(text)) for text in texts):
-        return Role.TAX_EXPORT  # even "export duties"
     return _first(_TAX_KINDS, tuple(re.sub(r"غیر.?مستقیم", "", text) for text in texts))
 
 

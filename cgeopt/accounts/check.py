@@ -1,0 +1,70 @@
+"""Everything that `cgeopt sam check` finds out about a file."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from cgeopt.accounts.balance import close_rounding_gaps
+from cgeopt.accounts.entropy import gaps
+from cgeopt.accounts.reader import read_as_saved
+from cgeopt.accounts.sam import Sam
+from cgeopt.accounts.standard import standard_form
+from cgeopt.accounts.summary import macro_totals, sector_structure
+from cgeopt.errors import InputError
+from cgeopt.files import StrPath
+
+
+@dataclass(frozen=True)
+class Check:
+    saved: Sam  # with the figures of the file
+    standard: Sam | None  # None where `fault` stands in the way
+    balanced: bool  # but for rounding
+    role_notes: tuple[str, ...]  # on roles that were inferred; empty where all were given
+    notes: tuple[str, ...]
+    changes: tuple[str, ...]  # what the standard form does
+    fault: str
+
+    @property
+    def total(self) -> float:
+        return float(self.saved.matrix.to_numpy().sum())
+
+    @property
+    def largest_gap(self) -> tuple[str, float]:
+        gap = np.abs(gaps(self.saved.matrix.to_numpy()))
+        return self.saved.matrix.index[gap.argmax()], float(gap.max())
+
+    def as_dict(self) -> dict[str, Any]:
+        """The findings in plain types. Totals and gaps are those of the file, before balancing."""
+        accounts, standard = self.saved.accounts, self.standard
+        return {
+            "source": self.saved.source,
+            "accounts": len(accounts),
+            "total": self.total,
+            "max_imbalance": self.largest_gap[1],
+            "balanced": self.balanced,
+            "transposed": self.saved.places.transposed,
+            "roles": {name: account.role.value for name, account in accounts.items()},
+            "roles_inferred": bool(self.role_notes),
+            "doubts": {name: account.doubt for name, account in accounts.items() if account.doubt},
+            "macro": macro_totals(standard) if standard else None,
+            "sectors": sector_structure(standard).to_dict(orient="index") if standard else None,
+            "notes": list(self.notes),
+            "changes": list(self.changes),
+            "error": self.fault or None,
+        }
+
+
+def check_sam(path: StrPath, sheet: str | None = None, accounts: StrPath | None = None) -> Check:
+    """Reads as far as it can. A SAM that is found, but that the model cannot use, has a `fault`."""
+    reading = read_as_saved(path, sheet, accounts)
+    sam, standard, fault = reading.sam, None, reading.imbalance
+    if not fault:
+        try:
+            sam = close_rounding_gaps(sam)
+            standard = standard_form(sam)
+        except InputError as error:
+            fault = str(error)
+    changes = standard.notes[len(sam.notes) :] if standard else ()
+    balanced = not reading.imbalance
+    return Check(reading.sam, standard, balanced, reading.role_notes, sam.notes, changes, fault)
