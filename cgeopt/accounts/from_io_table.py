@@ -71,7 +71,7 @@ class _Axis:
         self._places: dict[str, list[tuple[int, int]]] = defaultdict(list)
         for number, line in enumerate(self.lines[: max(other.first, self.main + 1)]):
             for position, key in enumerate(line):
-                if key and position > other.main:
+                if key and position != other.main:
                     self._places[key].append((number, position))
 
     def name(self, position: int, line: int | None = None) -> str:

@@ -53,6 +53,7 @@ class Table:
     bold_rows: Sequence[Hashable] = ()
     flagged_rows: Sequence[Hashable] = ()  # shown in red, such as a failed check
     heat: Literal["", "level", "sign"] = ""  # shade from low to high, or by sign around zero
+    unshaded: Sequence[Hashable] = ()  # columns that the heat map leaves out
     index: bool = True
     note: str = ""
 

@@ -4,7 +4,7 @@ import datetime
 import math
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import compress, groupby
 from typing import Any
 
 import numpy as np
@@ -134,7 +134,8 @@ def _body(
         _column_format(table, key, column)
         for key, column in zip(table.data.columns, columns, strict=True)
     ]
-    numbers = [value for column in columns for value in column if not isinstance(value, str)]
+    shaded = [bool(table.heat) and key not in table.unshaded for key in table.data.columns]
+    numbers = [v for column in compress(columns, shaded) for v in column if not isinstance(v, str)]
     low, high = min(numbers, default=0.0), max(numbers, default=0.0)
     section = None
     for position, key in enumerate(table.data.index):
@@ -145,7 +146,7 @@ def _body(
         stub = [_label(key, language)] * table.index
         stub += [printable(table.row_units.get(key, ""))] * bool(table.row_units)
         row = [Cell(label, look | _text(language)) for label in stub]
-        for column, code, text in zip(columns, codes, is_text, strict=True):
+        for column, code, text, heat in zip(columns, codes, is_text, shaded, strict=True):
             value = column[position]
             if isinstance(value, str):
                 row.append(
@@ -155,7 +156,7 @@ def _body(
             number = look | {"num_format": cell_format(value, table.row_formats.get(key, code))}
             if language == "fa":
                 number |= {"align": "right", "reading_order": 1}  # keeps the minus on the left
-            if table.heat:
+            if heat:
                 number["bg_color"] = _shade(value, low, high, table.heat)
             row.append(Cell(value, number))
         yield row

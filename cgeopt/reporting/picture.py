@@ -15,7 +15,7 @@ from cgeopt.reporting.blocks import Grid
 from cgeopt.reporting.charts import Chart
 from cgeopt.reporting.plot import Plot, Scale, Series, plan
 from cgeopt.reporting.style import INK, MUTED, RULE, WHITE, Look
-from cgeopt.reporting.text import displayed, local_digits, printable, text_width, wrap
+from cgeopt.reporting.text import displayed, local_number, printable, text_width, wrap
 
 _PIXELS_PER_INCH = 96
 _SHARPNESS = 1.5
@@ -134,7 +134,7 @@ def _draw(axes: Axes, plot: Plot, look: Look, width: float) -> list[tuple[Any, S
 def _number(value: float, code: str, look: Look) -> str:
     text = displayed(value, code)
     sign = "−" if text.strip("-0.%") else ""
-    return local_digits(text.replace("-", sign), look.language)
+    return local_number(text.replace("-", sign), look.language)
 
 
 def _number_axis(axis: Any, scale: Scale, look: Look) -> None:

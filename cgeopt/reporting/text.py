@@ -18,6 +18,7 @@ _WIDTHS = {
 }
 _OTHER_WIDTH = 0.58
 _PERSIAN_DIGITS = str.maketrans("0123456789", "۰۱۲۳۴۵۶۷۸۹")
+_PERSIAN_NUMBER = _PERSIAN_DIGITS | str.maketrans(".,%", "٫٬٪")
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _PLAIN_LIMIT = 1e15  # beyond it Excel has no more digits to show
 
@@ -29,6 +30,19 @@ def printable(value: object) -> str:
 
 def local_digits(text: str, language: str) -> str:
     return text.translate(_PERSIAN_DIGITS) if language == "fa" else text
+
+
+def local_number(number: str, language: str) -> str:
+    """A written number in the language's digits and separators."""
+    if language != "fa":
+        return number
+    # The mark keeps a sign on the left of its digits in right-to-left text.
+    signed = number.startswith(("-", "−", "+"))
+    return (
+        f"\u200e{number.translate(_PERSIAN_NUMBER)}"
+        if signed
+        else number.translate(_PERSIAN_NUMBER)
+    )
 
 
 @lru_cache(maxsize=8192)

@@ -95,6 +95,7 @@ class _Page:
 
     def write(self, title: str, subtitle: str) -> None:
         self.tab.hide_gridlines(2)
+        self.tab.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})  # years as labels
         for column, width in enumerate(self.widths):
             self.tab.set_column_pixels(column, column, width)
         self._text(title, _TITLE, stays=True)

@@ -1,0 +1,190 @@
+"""Sentences computed from the results. Two figures that print alike count as a tie."""
+
+from collections.abc import Iterator
+from pathlib import PureWindowsPath
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cgeopt.cge.notes import TEXTS
+from cgeopt.reporting.cge.view import View, decimals
+
+_ELASTICITY = "public_capital.output_elasticity"
+
+
+def findings(view: View) -> list[str]:
+    year = view.report_years[-1]
+    gdp = view.words("finding.gdp", year=view.year(year))
+    welfare = view.words("finding.welfare", period=view.period)
+    parts = (
+        [ranking(view, gdp, view.change("gdp").loc[year])],
+        _what_gains_rest_on(view),
+        _exchange_rate(view),
+        [ranking(view, welfare, view.total_welfare["per_cent"]), *_losing_households(view)],
+        _losing_activity(view),
+        _fund(view),
+    )
+    return [text for sentences in parts if (text := " ".join(sentences))]
+
+
+def cautions(view: View) -> list[str]:
+    """The simulation's notes, with labels in place of names."""
+    texts = []
+    for note in view.simulation.notes:
+        facts = dict(note.facts)
+        if "scenarios" in facts:
+            facts["scenarios"] = [view.scenario_labels[name] for name in facts["scenarios"]]
+        if "accounts" in facts:
+            facts["accounts"] = list(view.account_labels(facts["accounts"]).values())
+        if "year" in facts:
+            facts["year"] = view.year(facts["year"])
+        if "name" in facts:
+            facts["name"] = PureWindowsPath(facts["name"]).name  # either slash ends a folder
+        text = view.words.get(f"note.{note.kind}", TEXTS[note.kind])
+        texts.append(view.words.fill(text, **facts))
+    return texts
+
+
+def ranking(view: View, subject: str, changes: pd.Series) -> str:
+    """Which scenarios are highest and lowest, given their changes in per cent."""
+    places = decimals(changes)
+    shown = changes.round(places)
+    high, low = (against_baseline(view, end, places) for end in (shown.max(), shown.min()))
+    if len(shown) == 1:
+        return view.words("finding.only", subject=subject, scenario=list(shown.index), change=high)
+    if shown.max() == shown.min():
+        return view.words("finding.tie", subject=subject, change=high)
+    best, worst = (list(shown.index[shown == end]) for end in (shown.max(), shown.min()))
+    return view.words("finding.rank", subject=subject, best=best, high=high, worst=worst, low=low)
+
+
+def against_baseline(view: View, change: float, places: int | None = None) -> str:
+    places = decimals(change) if places is None else places
+    shown = round(float(change), places)
+    side = "above" if shown > 0 else "below" if shown < 0 else "level"
+    return view.words(f"finding.{side}", size=abs(shown), places=str(places))
+
+
+def _is_loss(change: float) -> bool:
+    return round(float(change), decimals(change)) < 0
+
+
+def _lowest(changes: pd.DataFrame) -> tuple[float, int, Any]:
+    """The lowest value, its year and its column; 0 where there is no value at all."""
+    values = np.nan_to_num(changes.to_numpy())
+    row, column = np.unravel_index(values.argmin(), values.shape)
+    return values[row, column], changes.index[row], changes.columns[column]
+
+
+def _what_gains_rest_on(view: View) -> Iterator[str]:
+    drivers = view.simulation.drivers
+    trials = drivers[drivers["key"] == _ELASTICITY].dropna()
+    if trials.empty:
+        return
+    stated = drivers.iloc[0]
+    scenario = view.simulation.study.scenario(stated["scenario"])
+    gain, places = 100 * stated["gain"], decimals(100 * drivers["gain"])
+    mostly = round(gain, places) > 0 and 100 * trials["gain"].min() < gain / 2
+    yield view.words(
+        "finding.rests_on" if mostly else "finding.assumes",
+        scenario=[view.scenario_labels[scenario.name]],
+        value=scenario.settings.public_capital.output_elasticity,
+    )
+    for number, trial in enumerate(trials.itertuples()):
+        yield view.words(
+            "finding.next_trial" if number else "finding.trial",
+            value=trial.value,
+            year=view.year(trial.year),
+            change=against_baseline(view, 100 * trial.gain, places),
+        )
+
+
+def _exchange_rate(view: View) -> Iterator[str]:
+    """The largest movement, whichever way it goes; and the deepest fall in non-oil exports."""
+    change = view.change("real_exchange_rate")
+    way, sign = ("appreciates", 1) if -change.min().min() >= change.max().max() else ("weakens", -1)
+    peak, year, scenario = _lowest(sign * change)
+    if not _is_loss(peak):
+        yield view.words("finding.steady_rate")
+    else:
+        peaks = (sign * change).min().round(decimals(peak))
+        leaders = list(peaks.index[peaks == peaks.min()])
+        yield view.words(
+            f"finding.{way}_most" if len(leaders) < len(peaks) else f"finding.{way}",
+            scenarios=leaders,
+            change=against_baseline(view, sign * peak),
+            when=view.words("finding.in_year", year=view.year(year))
+            if len(leaders) == 1
+            else view.words("finding.at_peak"),
+        )
+    fall, year, scenario = _lowest(view.change("non_oil_exports"))
+    if _is_loss(fall):
+        has_oil = bool(view.settings.oil.activities)
+        yield view.words(
+            "finding.exports_fall",
+            exports=view.name("non_oil_exports" if has_oil else "exports"),
+            change=against_baseline(view, fall),
+            scenario=[scenario],
+            year=view.year(year),
+        )
+
+
+def _losing_households(view: View) -> Iterator[str]:
+    overall = view.welfare["per_cent"]
+    several = len(overall) > len(view.scenarios)
+    losses = overall[overall.map(_is_loss)].sort_values(kind="stable")
+    if several and not losses.empty:
+        scenario, household = losses.index[0]
+        yield view.words(
+            "finding.losers",
+            scenario=[scenario],
+            household=[household],
+            change=against_baseline(view, losses.iloc[0]),
+        )
+        if others := [name for within, name in losses.index[1:] if within == scenario]:
+            yield view.words("finding.other_losers", households=others)
+    elif several:
+        yield view.words("finding.no_losers")
+    fall, year, (scenario, household) = _lowest(view.change_by_item("income"))
+    if _is_loss(fall):
+        yield view.words(
+            "finding.income_falls" if several else "finding.one_income_falls",
+            household=[household],
+            change=against_baseline(view, fall),
+            scenario=[scenario],
+            year=view.year(year),
+        )
+
+
+def _losing_activity(view: View) -> Iterator[str]:
+    fall, year, (scenario, activity) = _lowest(view.change_by_item("value_added"))
+    if _is_loss(fall):
+        yield view.words(
+            "finding.activity_falls",
+            activity=[activity],
+            change=against_baseline(view, fall),
+            scenario=[scenario],
+            year=view.year(year),
+        )
+
+
+def _fund(view: View) -> Iterator[str]:
+    if not view.has_oil_money:
+        return
+    fund, year = view.final_fund, view.year(view.years[-1])
+    if not fund.any():
+        yield view.words("finding.no_fund", year=year)
+        return
+    amounts = fund.map(view.words.amount)
+    largest = list(fund.index[amounts == amounts[fund.idxmax()]])
+    yield view.words(
+        "finding.largest_fund" if len(largest) < len(fund) else "finding.fund",
+        year=year,
+        scenarios=largest,
+        amount=amounts[fund.idxmax()],
+        unit=view.unit,
+    )
+    if empty := list(fund.index[fund == 0]):
+        yield view.words("finding.empty_fund", scenarios=empty)
+    yield view.words("finding.not_welfare")
