@@ -1,0 +1,297 @@
+"""Runs one job on many tasks: in this process, on this machine's cores, or on a Dask cluster.
+
+    with Workers(count, scheduler) as workers:
+        results = workers.map(job, tasks, seconds=12.0, progress=progress, label="Solving")
+
+A job is any callable that can be pickled. A worker unpickles it once and keeps it, so the job may
+cache what is dear to build. Results come back in the order of the tasks, and do not depend on who
+computed them.
+"""
+
+import logging
+import os
+import re
+import signal
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, as_completed
+from contextlib import ExitStack, contextmanager
+from math import inf
+from typing import Any, Self, TypeVar
+from uuid import uuid4
+
+from threadpoolctl import threadpool_limits
+
+from cgeopt import __version__
+from cgeopt.errors import CgeoptError, InputError
+from cgeopt.progress import Progress, silent
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+_Finished = Iterator[tuple[int, Any]]  # each task's place, with its result, as they come
+
+MOST_WORKERS = 256
+WORTH_A_POOL = 4.0  # seconds of work; starting a process and its imports takes one or two
+CONNECT_SECONDS = 10.0
+WAIT_FOR_WORKERS_SECONDS = 60.0
+_MOST_POOLS = 3
+_ADDRESS = re.compile(r"(?:(?:tcp|tls|wss?)://)?(?:[\w.-]+|\[[0-9a-fA-F:.]+\]):([0-9]{1,5})")
+
+
+class WorkerError(CgeoptError):
+    """The processes or machines that did the work gave out."""
+
+
+class Workers:
+    """`count` processes here (by default, one a core), or the Dask scheduler at that address."""
+
+    def __init__(self, count: int | None = None, scheduler: str | None = None) -> None:
+        if count is not None and not 1 <= count <= MOST_WORKERS:
+            raise InputError(f"--workers must be from 1 to {MOST_WORKERS}, but is {count}.")
+        if count is not None and scheduler is not None:
+            raise InputError("Give --workers or --scheduler, not both: a cluster has its own.")
+        self._count, self._scheduler = count, scheduler
+        self._open = ExitStack()
+        self._cluster: _Cluster | None = None
+        self._pool: _Pool | None = None
+
+    def __enter__(self) -> Self:
+        if self._scheduler is not None:
+            self._cluster = self._open.enter_context(_connected(self._scheduler.strip()))
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._open.close()
+        self._cluster = self._pool = None
+
+    def map(
+        self,
+        job: Callable[[Task], Result],
+        tasks: Sequence[Task],
+        *,
+        seconds: float = inf,
+        progress: Progress = silent,
+        label: str = "Working",
+    ) -> list[Result]:
+        """`seconds` is about what all tasks take on one core: a small job starts no process."""
+        results: dict[int, Result] = {}
+        progress(label, 0, len(tasks))
+        with threadpool_limits(1):
+            for place, result in self._finished(job, tasks, seconds):
+                results[place] = result
+                progress(label, len(results), len(tasks))
+        return [results[place] for place in range(len(tasks))]
+
+    def _finished(self, job: Callable[[Any], Any], tasks: Sequence[Any], cost: float) -> _Finished:
+        if self._cluster:
+            return self._cluster.finished(_packed(job), tasks)
+        if not self._pool and len(tasks) > 1 and (self._count or cost > WORTH_A_POOL):
+            from loky import cpu_count  # it knows a container's limits
+
+            # By default, no more processes than can earn their start.
+            size = int(min(self._count or min(cpu_count(), 2 * cost / WORTH_A_POOL), len(tasks)))
+            if size > 1:
+                self._pool = _Pool(size)
+                self._open.callback(self._pool.stop)
+        if self._pool:
+            return self._pool.finished(_packed(job), tasks)
+        return enumerate(map(job, tasks))
+
+
+class _Pool:
+    """loky's processes do not import the caller's script, so that needs no `__main__` guard."""
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._executor: Any = None
+
+    def finished(self, job: tuple[str, bytes], tasks: Sequence[Any]) -> _Finished:
+        left = dict(enumerate(tasks))
+        for _ in range(_MOST_POOLS):
+            try:
+                self._executor = self._executor or self._start()
+                futures = {self._executor.submit(_work, job, left[place]): place for place in left}
+                for future in as_completed(futures):
+                    yield futures[future], future.result()
+                    del left[futures[future]]
+                return
+            except BrokenExecutor:
+                self.stop()
+        raise WorkerError(
+            f"A worker process died, {_MOST_POOLS} times over, as happens when memory runs out. "
+            "Close other programs, or use fewer processes with --workers."
+        )
+
+    def _start(self) -> Any:
+        from loky import ProcessPoolExecutor
+
+        one_thread = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")}
+        return ProcessPoolExecutor(
+            self._size, initializer=_serve, initargs=(os.getpid(),), env=one_thread
+        )
+
+    def stop(self) -> None:
+        if self._executor:
+            self._executor.shutdown(kill_workers=True)
+            self._executor = None
+
+
+def _serve(parent: int) -> None:
+    """Ctrl-C reaches every process, but is the parent's to handle. No worker outlives it."""
+    import psutil
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def follow_parent() -> None:
+        while psutil.pid_exists(parent):
+            time.sleep(1)
+        os._exit(1)
+
+    threading.Thread(target=follow_parent, daemon=True).start()
+
+
+class _Cluster:
+    """Dask itself hands a lost worker's tasks to the others."""
+
+    def __init__(self, client: Any, address: str) -> None:
+        self._client, self._address = client, address
+
+    def finished(self, job: tuple[str, bytes], tasks: Sequence[Any]) -> _Finished:
+        from distributed import wait
+
+        with self._plain_failures():
+            self._await_worker()
+            # As a task, the job is sent once, and outlives the workers that hold it.
+            sent = self._client.submit(tuple, job, pure=False)
+            futures = self._client.map(_work_in, [_Sealed(t) for t in tasks], job=sent, pure=False)
+            left = {future: place for place, future in enumerate(futures)}
+            while left:
+                try:
+                    done = list(wait(list(left), timeout=2, return_when="FIRST_COMPLETED").done)
+                except TimeoutError:
+                    self._await_worker()
+                    continue
+                yield from zip(map(left.pop, done), self._client.gather(done), strict=True)
+
+    def _await_worker(self) -> None:
+        try:
+            self._client.wait_for_workers(1, timeout=WAIT_FOR_WORKERS_SECONDS)
+        except TimeoutError:
+            raise WorkerError(
+                f"The Dask scheduler at {self._address} has had no worker for "
+                f"{WAIT_FOR_WORKERS_SECONDS:g} seconds. Start some with: dask worker "
+                f"{self._address} --nworkers auto --nthreads 1"
+            ) from None
+
+    @contextmanager
+    def _plain_failures(self) -> Iterator[None]:
+        from concurrent.futures import CancelledError
+
+        from distributed import KilledWorker
+
+        try:
+            yield
+        except KilledWorker:
+            raise WorkerError(
+                f"One task has killed several workers of {self._address}, as happens when memory "
+                "runs out. Give each worker more."
+            ) from None
+        except Exception as error:
+            if self._client.status != "running" or isinstance(error, CancelledError | OSError):
+                raise WorkerError(
+                    f"The connection to the Dask scheduler at {self._address} was lost. Check "
+                    "that it still runs, and start again: the same seed gives the same results."
+                ) from None
+            raise
+
+
+@contextmanager
+def _connected(address: str) -> Iterator[_Cluster]:
+    match = _ADDRESS.fullmatch(address)
+    if not match or not 0 < int(match[1]) < 2**16:
+        raise InputError(
+            f"--scheduler '{address[:80]}' is not an address. Give the one that 'dask scheduler' "
+            "prints when it starts, in the form tcp://HOST:PORT."
+        )
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            '--scheduler needs Dask. Install it with: pip install "cgeopt[cluster]"'
+        ) from None
+    with _quiet_dask():
+        try:
+            client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, RuntimeError, TypeError, ValueError):
+            raise InputError(
+                f"No Dask scheduler answers at {address}. Check the address and that 'dask "
+                "scheduler' runs there, or leave out --scheduler to work on this machine."
+            ) from None
+        with client:
+            _require_same_version(client, address)
+            yield _Cluster(client, address)
+
+
+def _require_same_version(client: Any, address: str) -> None:
+    try:
+        found = {client.run_on_scheduler(_version), *client.run(_version).values()}
+    except ImportError:
+        found = set()
+    if found != {__version__}:
+        raise InputError(
+            f"The scheduler at {address} and all its workers need cgeopt {__version__}. Install "
+            f'it on each, and start them again: pip install "cgeopt[cluster]=={__version__}"'
+        )
+
+
+def _version() -> str:
+    return __version__
+
+
+@contextmanager
+def _quiet_dask() -> Iterator[None]:
+    """Dask logs tracebacks for what it recovers from, and for what is reported here in words."""
+    logger = logging.getLogger("distributed")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL + 1)
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            yield
+    finally:
+        logger.setLevel(level)
+
+
+class _Sealed:
+    """Dask would look inside a bare tuple, list or dataclass for tasks of its own."""
+
+    def __init__(self, task: Any) -> None:
+        self.task = task
+
+
+def _work_in(sealed: _Sealed, job: tuple[str, bytes]) -> Any:
+    return _work(job, sealed.task)
+
+
+def _packed(job: Callable[[Any], Any]) -> tuple[str, bytes]:
+    import cloudpickle
+
+    return uuid4().hex, cloudpickle.dumps(job)
+
+
+_kept: dict[str, Callable[[Any], Any]] = {}
+_turn = threading.Lock()  # a Dask worker may have threads, and the solvers cannot be shared
+
+
+def _work(job: tuple[str, bytes], task: Any) -> Any:
+    import cloudpickle
+
+    name, pickled = job
+    with _turn:
+        if name not in _kept:
+            _kept.clear()
+            _kept[name] = cloudpickle.loads(pickled)
+        with threadpool_limits(1):
+            return _kept[name](task)
