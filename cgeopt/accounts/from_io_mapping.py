@@ -1,5 +1,8 @@
 """The mapping file: which rows and columns of an input-output table make which accounts."""
 
+# Pydantic copies a mutable default.
+# ruff: noqa: RUF012
+
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 

@@ -55,6 +55,7 @@ class Table:
     heat: Literal["", "level", "sign"] = ""  # shade from low to high, or by sign around zero
     unshaded: Sequence[Hashable] = ()  # columns that the heat map leaves out
     index: bool = True
+    header: bool = True  # without one, the rows are terms in bold with their explanations
     note: str = ""
 
 

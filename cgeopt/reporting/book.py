@@ -10,7 +10,7 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from cgeopt import __version__
-from cgeopt.reporting.style import INK
+from cgeopt.reporting.style import FONTS, INK
 from cgeopt.reporting.text import local_format, printable, shorten
 
 Worksheet = Any
@@ -22,7 +22,7 @@ _A4 = 9
 class Book:
     def __init__(self, workbook: Any, language: str) -> None:
         self.workbook = workbook
-        self.language = language
+        self.language, self.font = language, FONTS[language]
         self._formats: dict[tuple[tuple[str, Any], ...], Any] = {}
 
     def format(self, **properties: Any) -> Any:
@@ -32,7 +32,7 @@ class Book:
             if "num_format" in properties:
                 properties["num_format"] = local_format(properties["num_format"], self.language)
             self._formats[key] = self.workbook.add_format(
-                {"font_color": INK, "valign": "vcenter", **properties}
+                {"font_name": self.font, "font_color": INK, "valign": "vcenter", **properties}
             )
         return self._formats[key]
 

@@ -17,6 +17,7 @@ from cgeopt.reporting.text import (
     displayed,
     fitting_format,
     local_digits,
+    padded,
     printable,
     text_width,
 )
@@ -24,11 +25,11 @@ from cgeopt.reporting.text import (
 _YES_NO = {"en": ("no", "yes"), "fa": ("خیر", "بله")}
 _UNIT = {"en": "Unit", "fa": "واحد"}
 _BODY = {"bottom": 1, "bottom_color": style.RULE}
-_HEADER = {"bold": True, "font_color": style.WHITE, "bg_color": style.NAVY}
+_HEADER = {"bold": True, "font_color": style.WHITE, "bg_color": style.NAVY, "valign": "bottom"}
 _SECTION = {"bold": True, "font_color": style.NAVY, "bg_color": style.TINT}
 _WIDEST_TEXT = 330
 _WIDEST_HEADER = 125
-PADDING = 18  # pixels of a cell that its text cannot use
+PADDING = 16  # pixels of a cell that its text cannot use
 
 
 @dataclass(slots=True)
@@ -39,15 +40,21 @@ class Cell:
     is_header: bool = False
 
     @property
+    def stretch(self) -> float:
+        """How much wider than Calibri its font is. Only Persian reports set a reading order."""
+        return 1.25 if "reading_order" in self.look else 1.0
+
+    @property
     def width(self) -> float:
         """Pixels that its column should have. Text beyond them wraps; a number cannot."""
         bold = self.look.get("bold", False)
         if not isinstance(self.value, str):
-            return text_width(displayed(self.value, self.look["num_format"]), bold=bold) + PADDING
-        whole = text_width(self.value, bold=bold)
+            shown = displayed(self.value, self.look["num_format"])
+            return text_width(shown, bold=bold) * self.stretch + PADDING + 4
+        whole = text_width(self.value, bold=bold) * self.stretch
         if self.is_header:
             word = max((text_width(word, bold=bold) for word in self.value.split()), default=0)
-            whole = max(min(whole, max(whole / 3, 70), _WIDEST_HEADER), word)
+            whole = max(min(whole, max(whole / 2.4, 70), _WIDEST_HEADER), word * self.stretch)
         return min(whole, _WIDEST_TEXT) + PADDING + 1
 
 
@@ -68,7 +75,7 @@ def lay_out(table: Table, language: str) -> Cells:
     )
     width = len(stub) + len(columns)
     return Cells(
-        _header(table, stub, is_text, language),
+        _header(table, stub, is_text, language) if table.header else [],
         list(_body(table, columns, is_text, width, language)),
         width,
         bool(is_text) and is_text[-1],
@@ -96,31 +103,29 @@ def _label(key: Hashable, language: str) -> str:
 def _side(is_text: bool, language: str) -> dict[str, Any]:
     """Text starts at the reader's side, and numbers end at the right in every language."""
     if language == "fa":
-        return {"align": "right", "reading_order": 2, "text_wrap": True}
-    return {"align": "left" if is_text else "right", "text_wrap": True}
+        return {"align": "right", "reading_order": 2, "text_wrap": True, "indent": 1}
+    return {"align": "left" if is_text else "right", "text_wrap": True, "indent": 1}
 
 
 def _header(
     table: Table, stub: Sequence[str], is_text: Sequence[bool], language: str
 ) -> list[list[Cell]]:
     keys = list(table.data.columns)
-    names = [Cell(printable(name), _HEADER | _text(language), is_header=True) for name in stub]
+    names = [
+        Cell(printable(name), _HEADER | _side(True, language), is_header=True) for name in stub
+    ]
     for key, text in zip(keys, is_text, strict=True):
         unit = f"\n({printable(table.units[key])})" if table.units.get(key) else ""
-        look = _HEADER | (_text(language) if text else _side(False, language))
+        look = _HEADER | _side(text, language)
         names.append(Cell(_label(key, language) + unit, look, is_header=True))
     if table.data.columns.nlevels == 1:
         return [names]
-    look = _HEADER | _text(language) | {"align": "center", "indent": 0}
+    look = _HEADER | _side(True, language) | {"align": "center", "indent": 0}
     look |= {"left": 1, "bottom": 1, "border_color": style.WHITE}
     spans = [Cell("", _HEADER) for _ in stub]
     for name, group in groupby(key[0] for key in keys):
         spans.append(Cell(_label(name, language), look, len(list(group)), is_header=True))
     return [spans, names]
-
-
-def _text(language: str) -> dict[str, Any]:
-    return _side(True, language) | {"indent": 1}
 
 
 def _body(
@@ -141,21 +146,21 @@ def _body(
     for position, key in enumerate(table.data.index):
         if isinstance(key, tuple) and key[0] != section:
             section = key[0]
-            yield [Cell(_label(section, language), _SECTION | _text(language), width)]
+            yield [Cell(_label(section, language), _SECTION | _side(True, language), width)]
         look = _row_look(table, key)
         stub = [_label(key, language)] * table.index
         stub += [printable(table.row_units.get(key, ""))] * bool(table.row_units)
-        row = [Cell(label, look | _text(language)) for label in stub]
+        term = {} if table.header else {"bold": True, "font_color": style.NAVY}
+        row = [Cell(label, look | term | _side(True, language)) for label in stub]
         for column, code, text, heat in zip(columns, codes, is_text, shaded, strict=True):
             value = column[position]
             if isinstance(value, str):
-                row.append(
-                    Cell(value, look | (_text(language) if text else _side(False, language)))
-                )
+                row.append(Cell(value, look | _side(text, language)))
                 continue
-            number = look | {"num_format": cell_format(value, table.row_formats.get(key, code))}
+            shown = padded(cell_format(value, table.row_formats.get(key, code)))
+            number = look | {"align": "right", "num_format": shown}
             if language == "fa":
-                number |= {"align": "right", "reading_order": 1}  # keeps the minus on the left
+                number["reading_order"] = 1  # keeps the minus on the left
             if heat:
                 number["bg_color"] = _shade(value, low, high, table.heat)
             row.append(Cell(value, number))

@@ -8,12 +8,11 @@ import numpy as np
 
 from cgeopt.reporting.book import Book, Worksheet, write_text
 from cgeopt.reporting.plot import Plot, Scale, Series, Values
-from cgeopt.reporting.style import FONT, INK, MUTED, NAVY, RULE, WHITE, Pen
+from cgeopt.reporting.style import INK, MUTED, NAVY, RULE, WHITE, Pen
 from cgeopt.reporting.text import local_format
 
 Reference = list[Any]  # sheet name, first row, first column, last row, last column
 
-_SMALL = {"name": FONT, "size": 10, "color": MUTED, "bold": False}
 _MARKS = ("circle", "diamond", "square", "triangle")
 _HATCHES = ("wide_upward_diagonal", "dark_horizontal", "small_check")
 _PURPOSE = {
@@ -68,15 +67,15 @@ def native_chart(book: Book, data: ChartData, plot: Plot, width: int, height: in
     """The XlsxWriter chart for a plot that has at least one series."""
     data.start(plot)
     chart, drawn = (_scatter if plot.x_scale else _by_category)(book, data, plot)
-    _add_axes(chart, plot, width, book.language)
-    font = {"name": FONT, "size": 13 if width > 600 else 11, "color": INK, "bold": True}
+    _add_axes(chart, plot, width, book)
+    font = {"name": book.font, "size": 13 if width > 600 else 11, "color": INK, "bold": True}
     chart.set_title(
         {"name": _literal(plot.title), "name_font": font} if plot.title else {"none": 1}
     )
     legend = plot.legend
     unlisted = [place for place, series in enumerate(drawn) if series not in legend]
     chart.set_legend(
-        {"position": "bottom", "font": {**_SMALL, "color": INK}, "delete_series": unlisted}
+        {"position": "bottom", "font": {**_small(book), "color": INK}, "delete_series": unlisted}
         if legend
         else {"none": True}
     )
@@ -163,22 +162,26 @@ def _bar(series: Series, plot: Plot, book: Book) -> dict[str, Any]:
         look["overlap"] = 100
     if plot.shows_values:
         code = local_format(plot.scale.format(more_digits=1), book.language)
-        look["data_labels"] = {"value": True, "num_format": code, "font": {**_SMALL, "color": INK}}
+        look["data_labels"] = {
+            "value": True,
+            "num_format": code,
+            "font": {**_small(book), "color": INK},
+        }
     return look
 
 
-def _add_axes(chart: Any, plot: Plot, width: int, language: str) -> None:
-    values = {**_number_axis(plot.scale, plot.unit, language), "line": {"none": True}}
+def _add_axes(chart: Any, plot: Plot, width: int, book: Book) -> None:
+    values = {**_number_axis(plot.scale, plot.unit, book), "line": {"none": True}}
     if plot.centre is not None:
         values["crossing"] = plot.centre
     if plot.x_scale:
-        across = _number_axis(plot.x_scale, plot.x_label, language)
+        across = _number_axis(plot.x_scale, plot.x_label, book)
         across["major_gridlines"]["visible"] = not plot.in_sequence
         values["crossing"] = min(max(plot.scale.low, 0), plot.scale.high)
     else:
         step = plot.label_step(width)
-        across = {**_axis(plot.x_label), "interval_unit": step, "interval_tick": step}
-        across["num_font"] = {**_SMALL, "rotation": 0}
+        across = {**_axis(plot.x_label, book), "interval_unit": step, "interval_tick": step}
+        across["num_font"] = {**_small(book), "rotation": 0}
         if all(series.kind != "bar" for series in plot.series):
             across["position_axis"] = "on_tick"
     if plot.horizontal:
@@ -190,24 +193,28 @@ def _add_axes(chart: Any, plot: Plot, width: int, language: str) -> None:
         chart.set_y_axis(values)
 
 
-def _axis(name: str) -> dict[str, Any]:
+def _small(book: Book) -> dict[str, Any]:
+    return {"name": book.font, "size": 10, "color": MUTED, "bold": False}
+
+
+def _axis(name: str, book: Book) -> dict[str, Any]:
     return {
         "name": _literal(name) or None,
-        "name_font": _SMALL,
-        "num_font": _SMALL,
+        "name_font": _small(book),
+        "num_font": _small(book),
         "label_position": "low",
         "line": {"color": MUTED},
         "major_gridlines": {"visible": False},
     }
 
 
-def _number_axis(scale: Scale, name: str, language: str) -> dict[str, Any]:
+def _number_axis(scale: Scale, name: str, book: Book) -> dict[str, Any]:
     return {
-        **_axis(name),
+        **_axis(name, book),
         "min": scale.low,
         "max": scale.high,
         "major_unit": scale.step,
-        "num_format": local_format(scale.format(), language),
+        "num_format": local_format(scale.format(), book.language),
         "major_tick_mark": "none",
         "major_gridlines": {"visible": True, "line": {"color": RULE, "width": 0.5}},
     }

@@ -26,6 +26,8 @@ _MARKS = "oDs^"
 _SETTINGS: Any = {
     "text.parse_math": False,
     "text.usetex": False,
+    "figure.constrained_layout.w_pad": 0.12,
+    "figure.constrained_layout.h_pad": 0.08,
     "font.family": "DejaVu Sans",
     "font.size": 9,
     "text.color": INK,
@@ -126,7 +128,7 @@ def _draw(axes: Axes, plot: Plot, look: Look, width: float) -> list[tuple[Any, S
         axes.set_xlim(plot.x_scale.low, plot.x_scale.high)
     axes.spines["left"].set_visible(False)
     axes.tick_params(axis="y", length=0)
-    size = 12 if width > 600 else 10
+    size = 11 if width > 600 else 10
     axes.set_title(_fit(plot.title, width - 90, size), fontsize=size, fontweight="bold", y=1, pad=9)
     return [(handles[series], series) for series in plot.legend]
 

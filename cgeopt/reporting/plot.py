@@ -135,7 +135,8 @@ def _lines(chart: Lines, look: Look, width: float) -> Plot:
         for band in chart.bands
     ]
     edges = [band.lower for band in bands if band.lower is not None]
-    scale = _scale([*edges, *(series.y for series in [*bands, *lines])], chart.percent)
+    reach = [*edges, *(series.y for series in [*bands, *lines])]
+    scale = _scale(reach, chart.percent, steps=9 if width > 600 else 7)
     plot = replace(
         _plot(chart, chart.x_label, [*bands, *lines], scale),
         categories=_labels(chart.data.index, look),
@@ -239,7 +240,7 @@ def _labels(index: pd.Index, look: Look) -> list[str]:
     return [_label(name) for name in index]
 
 
-def _scale(reach: Sequence[Values], percent: bool) -> Scale:
+def _scale(reach: Sequence[Values], percent: bool, steps: int = 7) -> Scale:
     values = np.concatenate([*reach, np.empty(0)])
     values = values[np.isfinite(values)]
     low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 0.0)
@@ -248,7 +249,7 @@ def _scale(reach: Sequence[Values], percent: bool) -> Scale:
         low, high = (-0.01, 0.01) if percent else (-1.0, 1.0)
     elif high - low < _NOISE * size:
         low, high = low - size / 10, high + size / 10
-    step = _round_step((high - low) / 7)
+    step = _round_step((high - low) / steps)
     # The slack keeps rounding error below zero from opening a whole step of empty axis.
     first, last = math.floor(low / step + 1e-6), math.ceil(high / step - 1e-6)
     return Scale(first * step, last * step, step, percent)

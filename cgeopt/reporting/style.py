@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-FONT = "Calibri"  # comes with Excel, has Persian letters, and LibreOffice has its twin
+FONTS = {"en": "Calibri", "fa": "Tahoma"}  # both come with Excel
 INK = "#1F2933"
 NAVY = "#17365D"
 MUTED = "#5F6B76"

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
@@ -14,18 +15,20 @@ _WIDTHS = {
     **dict.fromkeys("bdhnopquBCKPRX_", 0.54),
     **dict.fromkeys("DGHNOQU&w%", 0.7),
     **dict.fromkeys("MmW@—", 0.9),
-    **dict.fromkeys("\u200c\u200e\u200f\u2060\u202a\u202b\u202c", 0.0),
 }
-_OTHER_WIDTH = 0.58
 _PERSIAN_DIGITS = str.maketrans("0123456789", "۰۱۲۳۴۵۶۷۸۹")
 _PERSIAN_NUMBER = _PERSIAN_DIGITS | str.maketrans(".,%", "٫٬٪")
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_WORDS_AND_DIGITS = re.compile("[ء-ی][ :،]*[۰-۹]|[۰-۹] *[ء-ی]")
 _PLAIN_LIMIT = 1e15  # beyond it Excel has no more digits to show
 
 
 def printable(value: object) -> str:
     """Text with no character that XML or a font cannot hold."""
-    return _UNPRINTABLE.sub(" ", str(value))
+    text = _UNPRINTABLE.sub(" ", str(value))
+    # LibreOffice garbles Persian words with digits among them, unless a direction mark follows.
+    mixed = not text.isascii() and _WORDS_AND_DIGITS.search(text)
+    return f"{text}\u200f" if mixed and not text.endswith("\u200f") else text
 
 
 def local_digits(text: str, language: str) -> str:
@@ -45,14 +48,20 @@ def local_number(number: str, language: str) -> str:
     )
 
 
+def _other_width(letter: str) -> float:
+    if unicodedata.category(letter) in ("Cf", "Mn"):
+        return 0.0
+    return 1.0 if letter >= "\u2e80" else 0.47 if "\u0600" <= letter <= "\u06ff" else 0.58
+
+
 @lru_cache(maxsize=8192)
 def text_width(text: str, size: float = 11, bold: bool = False) -> float:
     """Pixels that the text's longest line takes."""
     ems = max(
-        sum(_WIDTHS.get(letter, 1.0 if letter >= "\u2e80" else _OTHER_WIDTH) for letter in line)
+        sum(_WIDTHS.get(letter) or _other_width(letter) for letter in line)
         for line in text.split("\n")
     )
-    return ems * size * 4 / 3 * (1.1 if bold else 1.05)
+    return ems * size * 4 / 3 * (1.07 if bold else 1.03)
 
 
 def wrap(text: str, width: float, size: float = 11, bold: bool = False) -> list[str]:
@@ -98,7 +107,7 @@ def fitting_format(values: Iterable[float]) -> str:
 @lru_cache(maxsize=256)
 def _parse(code: str) -> tuple[int, float, bool, str]:
     """Decimals, multiplier, whether thousands are separated, and what else a format prints."""
-    section = code.split(";")[0]
+    section = re.sub("_.", "", code.split(";")[0])
     bare = re.sub(r'"[^"]*"|\\.|\[[^]]*]', "", section)
     decimals = re.search(r"\.([0#]+)", bare)
     extra = re.sub(r'\[[^]]*]|[0#,."\\]', "", section)
@@ -107,7 +116,7 @@ def _parse(code: str) -> tuple[int, float, bool, str]:
 
 def displayed(value: float, code: str) -> str:
     """Nearly what Excel shows for a number in this format; never narrower."""
-    if code == "General":
+    if code.startswith("General"):
         return f"{value:.10g}"
     decimals, multiplier, separated, extra = _parse(code)
     if "E+" in code:
@@ -124,6 +133,11 @@ def cell_format(value: float, code: str) -> str:
         if round(value * multiplier, decimals) == 0:
             return ";".join([code.split(";")[0].replace("+", "")] * 2)
     return code
+
+
+def padded(code: str) -> str:
+    """The format with a margin on its right; LibreOffice loses a number's indent."""
+    return ";".join(f"{section}_)_)" for section in code.split(";"))
 
 
 def local_format(code: str, language: str) -> str:

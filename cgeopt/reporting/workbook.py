@@ -35,8 +35,10 @@ _TALLEST_ROW = 545
 _GAP = 14
 _PAPER = (690, 990)  # A4 inside its margins, less a little for other printers' rounding
 _PAPER_SIDEWAYS = (1020, 665)
-_WIDEST_UPRIGHT, _WIDEST_SIDEWAYS = 1100, 1750
+_WIDEST_UPRIGHT, _WIDEST_SIDEWAYS = 1250, 1750
 
+_ROWS_KEPT_TOGETHER = 40
+_SQUEEZE = 1.15  # a sheet this many pages long is shrunk onto one
 _CHART_DATA = {"en": "Chart data", "fa": "داده‌های نمودارها"}
 _TITLE = {"font_size": 20, "bold": True, "font_color": style.NAVY}
 _HEADING = {"font_size": 14, "bold": True, "font_color": style.NAVY}
@@ -92,6 +94,7 @@ class _Page:
         self.span = len(edges) if fits else sum(edge < _PAGE for edge in edges) + 1
         self.width = edges[self.span - 1]
         self.rows: list[_Row] = []
+        self.repeated = 0  # the height of the rows that head every printed page
 
     def write(self, title: str, subtitle: str) -> None:
         self.tab.hide_gridlines(2)
@@ -165,15 +168,20 @@ class _Page:
         last = self.span - 1 if cells.ends_in_text else 0
         for row in cells.header:
             self._cells(row, True, last)
-        if len(self.tables) == 1 and len(cells.body) > 40 and len(self.rows) < 12:
+        long = len(cells.body) > _ROWS_KEPT_TOGETHER
+        if long and cells.header and len(self.tables) == 1 and len(self.rows) < 12:
             self.tab.freeze_panes(len(self.rows), 0)
             self.tab.repeat_rows(len(self.rows) - len(cells.header), len(self.rows) - 1)
+            self.repeated = sum(row.height for row in self.rows[-len(cells.header) :])
+        is_section = [len(row) < cells.columns for row in cells.body]
         for position, row in enumerate(cells.body, start=1):
-            is_section = len(row) < cells.columns
-            goes_on = position < len(cells.body) or bool(table.note)
-            self._cells(
-                row, goes_on and (len(cells.body) <= 40 or position < 4 or is_section), last
-            )
+            if position == len(cells.body):
+                stays = bool(table.note)
+            elif any(is_section):
+                stays = not is_section[position] or not long
+            else:
+                stays = not long or position < 4
+            self._cells(row, stays, last)
         self._text(table.note, _QUIET)
 
     def _grid(self, grid: Grid) -> None:
@@ -213,19 +221,24 @@ class _Page:
             self.tab.set_landscape()
             across, down = _PAPER_SIDEWAYS
         self.tab.print_area(0, 0, max(len(self.rows) - 1, 0), len(self.widths) - 1)
+        page = down / min(across / min(total, _WIDEST_SIDEWAYS), 1)
         if total > _WIDEST_SIDEWAYS:
             self.tab.repeat_columns(0)
             self.tab.set_print_scale(math.floor(100 * across / _WIDEST_SIDEWAYS))
+        elif sum(row.height for row in self.rows) <= _SQUEEZE * page:
+            self.tab.fit_to_pages(1, 1)
+            return
         else:
             self.tab.fit_to_pages(1, 0)
-        scale = min(across / min(total, _WIDEST_SIDEWAYS), 1)
-        self.tab.set_h_pagebreaks(_page_breaks(self.rows, down / scale))
+        self.tab.set_h_pagebreaks(_page_breaks(self.rows, page - self.repeated))
 
 
 def _height(cell: Cell, width: float) -> float:
     size = cell.look.get("font_size", 11)
-    lines = wrap(str(cell.value), width - PADDING, size, cell.look.get("bold", False))
-    return len(lines) * size * 1.7 + 3
+    lines = wrap(
+        str(cell.value), (width - PADDING) / cell.stretch, size, cell.look.get("bold", False)
+    )
+    return len(lines) * size * 1.7 + (3 if len(lines) == 1 else 7)
 
 
 def _column_widths(tables: Sequence[Cells]) -> list[int]:
@@ -239,14 +252,14 @@ def _column_widths(tables: Sequence[Cells]) -> list[int]:
                 runs_on = table.ends_in_text and cell is row[-1] and column + 1 < len(needs)
                 needs[column] = max(needs[column], 0 if runs_on else cell.width)
     # Spare room first evens out the columns of numbers, up to a width that is still easy to read.
-    for even in range(130, _NARROWEST, -2):
+    for even in range(160, _NARROWEST, -2):
         evened = needs[:1] + [max(need, even) for need in needs[1:]]
         if sum(evened) <= _PAGE:
             needs = evened
             break
     widths = [math.ceil(need) for need in needs]
     spare = _PAGE - sum(widths)
-    if spare >= _NARROWEST:
+    if spare > 160:
         return [*widths, spare]
     return [widths[0] + max(spare, 0), *widths[1:]]
 
@@ -259,6 +272,9 @@ def _page_breaks(rows: Sequence[_Row], page_height: float) -> list[int]:
         if not rows[position - 1].stays_with_next:
             free = position
         if tops[position + 1] - tops[start] > page_height:
-            start = free if free > start else position
+            # A run that is taller than a page must split anyway, so it need not start a new one.
+            ends = (at for at in range(position, len(rows)) if not rows[at].stays_with_next)
+            fits = tops[next(ends, len(rows) - 1) + 1] - tops[free] <= page_height
+            start = free if free > start and fits else position
             breaks.append(start)
     return breaks

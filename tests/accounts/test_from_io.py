@@ -187,7 +187,8 @@ def test_a_shipped_workbook_equals_a_fresh_build(cli, iran_table, name):
         for new, old in zip(fresh[sheet].values, shipped[sheet].values, strict=True):
             # The version moves on, and a checkout may change a text file's line endings.
             if not str(new[0] if new else "").endswith(("cgeopt", ".toml")):
-                assert new == pytest.approx(old, rel=1e-12, abs=1e-9)
+                near = [pytest.approx(v, abs=1e-9) if isinstance(v, float) else v for v in old]
+                assert list(new) == near
     fresh.close()
     shipped.close()
 
@@ -200,7 +201,7 @@ def test_the_two_shipped_sams_describe_one_economy():
         assert all(account.label and account.label_fa for account in sam.accounts.values())
         assert sam.accounts["a-oil"].group == "oil"
         assert all(0.2 <= value <= 2 for value in sam.income_elasticities.values())
-        roles = [sam.accounts[name].role.value for name in sam.matrix.index]
+        roles = {name: account.role.value for name, account in sam.accounts.items()}
         by_role.append(sam.matrix.groupby(roles).sum().T.groupby(roles).sum())
     np.testing.assert_allclose(*by_role, atol=1e-8)
     assert small.income_elasticities["c-food", "urban"] < 1  # Engel's law

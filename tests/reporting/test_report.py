@@ -125,7 +125,7 @@ def test_an_axis_holds_every_value_in_a_few_steps(values):
     scale = plan(Lines("", pd.DataFrame({"a": values})), Look(), 900).scale
     slack = scale.step * 1e-5
     assert all(scale.low - slack <= v <= scale.high + slack for v in values if not np.isnan(v))
-    assert 2 <= len(scale.ticks) <= 11
+    assert 2 <= len(scale.ticks) <= 12
 
 
 def test_uneven_rows_are_drawn_in_their_true_places():

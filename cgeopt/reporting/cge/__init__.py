@@ -1,7 +1,7 @@
 """The report of a CGE study. A sheet is a function of a `View`; its words are in words.toml."""
 
 from cgeopt.cge.results import Simulation
-from cgeopt.reporting.blocks import Report
+from cgeopt.reporting.blocks import Grid, Report
 from cgeopt.reporting.cge.assumptions import assumptions_sheet, checks_sheet
 from cgeopt.reporting.cge.economy import (
     dutch_disease_sheet,
@@ -37,6 +37,6 @@ def build_report(simulation: Simulation, language: str = "en") -> Report:
         subtitle=view.words("summary.subtitle", period=view.period),
         scenarios=view.scenarios,
         baseline=view.baseline,
-        pictures={"gdp": gdp_chart(view)},
+        pictures={"gdp": Grid([gdp_chart(view)], view.title, columns=1)},
         language=language,
     )

@@ -152,8 +152,9 @@ def assumptions_sheet(view: View) -> Sheet:
     blocks: list[Block] = [
         Paragraph(words("assumptions.intro")),
         Table(table, note=words("assumptions.own_elasticities") if has_own else ""),
-        scenarios_table(view),
     ]
+    if changed := list(simulation.study.changes):
+        blocks.append(Paragraph(words("assumptions.changed", keys=words.names(changed, 20))))
     if sam.notes:
         blocks += [Heading(words("assumptions.sam_notes")), Bullets(sam.notes)]
     blocks.append(inputs_table(simulation.inputs, view.language))

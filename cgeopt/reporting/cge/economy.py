@@ -6,6 +6,7 @@ import pandas as pd
 
 from cgeopt.reporting.blocks import Block, Grid, Paragraph, Sheet, Table
 from cgeopt.reporting.cge.view import FEW, View, signed
+from cgeopt.reporting.charts import Bars
 from cgeopt.reporting.text import fitting_format
 
 _GROUPS = ("oil", "agriculture", "industry", "services")
@@ -17,6 +18,7 @@ _DUTCH_DISEASE = (
     "traded_employment",
     "non_traded_employment",
 )
+_MOST_BARS = 64
 _FUND_FLOWS = ("windfall", "fund_return", "oil_spending", "fund")
 
 
@@ -53,11 +55,13 @@ def gdp_sheet(view: View) -> Sheet:
         growth = _growth(view).reindex(view.report_years).T.rename_axis(columns=None)
         tables.append(Table(growth, words("gdp.growth"), unit=words("gdp.a_year"), formats="0.00"))
     charts += [view.chart(name, change, words("common.change")) for name, change in changes.items()]
-    intro = words("gdp.intro") + (f" {words('gdp.with_return')}" if with_return else "")
+    intro = [words("gdp.intro")]
+    intro += [words("indicators.windfall")] * view.has_oil_money
+    intro += [words("gdp.with_return")] * bool(with_return)
     return Sheet(
         words("gdp.sheet"),
         [
-            Paragraph(intro),
+            Paragraph(" ".join(intro)),
             Grid(charts),
             *tables,
             view.change_table(words("gdp.changes"), changes),
@@ -114,7 +118,8 @@ def indicators_sheet(view: View) -> Sheet:
         scenario: pd.DataFrame({name: change[scenario] for name, change in rows.items()})
         for scenario in view.scenarios
     }
-    table = view.change_table("", sections, words("indicators.note"))
+    note = words("indicators.note") + f" {words('indicators.windfall')}" * view.has_oil_money
+    table = view.change_table("", sections, note)
     return Sheet(words("indicators.sheet"), [table], words("indicators.title"))
 
 
@@ -150,7 +155,10 @@ def sectors_sheet(view: View) -> Sheet:
         for kind in ("oil", "traded", "non_traded")
         if kind in kinds
     }
-    changed = list(columns)[1:]
+    changed, year = list(columns)[1:], view.report_years[-1]
+    bars = pd.DataFrame({each: changes.loc[year, each] for each in view.scenarios})
+    title = words("sectors.chart", year=view.year(year))
+    chart = Bars(title, bars, unit=words("common.change"), horizontal=True)
     return Sheet(
         words("sectors.sheet"),
         [
@@ -159,7 +167,8 @@ def sectors_sheet(view: View) -> Sheet:
                 formats={share: "0.0", **dict.fromkeys(changed, signed(table[changed]))},
                 heat="sign",
                 unshaded=[share],
-            )
+            ),
+            *([chart] if bars.size <= _MOST_BARS else []),
         ],
         words("sectors.title"),
     )
@@ -170,6 +179,8 @@ def fund_sheet(view: View) -> Sheet | None:
         return None
     words = view.words
     flows = {view.name(flow): view.levels(flow)[view.scenarios] for flow in _FUND_FLOWS}
+    if len(view.scenarios) > 1 and view.all_alike(windfall := flows[view.name("windfall")]):
+        flows[view.name("windfall")] = windfall.iloc[:, :1].set_axis([words("fund.all")], axis=1)
     unit = words("fund.unit", unit=view.unit)
     return Sheet(
         words("fund.sheet"),

@@ -1,6 +1,6 @@
 """Sentences computed from the results. Two figures that print alike count as a tie."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import PureWindowsPath
 from typing import Any
 
@@ -9,23 +9,27 @@ import pandas as pd
 
 from cgeopt.cge.notes import TEXTS
 from cgeopt.reporting.cge.view import View, decimals
+from cgeopt.study.settings import SPENDING_USES
 
 _ELASTICITY = "public_capital.output_elasticity"
 
 
-def findings(view: View) -> list[str]:
+def findings(view: View) -> dict[str, str]:
+    """By topic; one about which there is nothing to say is left out."""
     year = view.report_years[-1]
     gdp = view.words("finding.gdp", year=view.year(year))
     welfare = view.words("finding.welfare", period=view.period)
-    parts = (
-        [ranking(view, gdp, view.change("gdp").loc[year])],
-        _what_gains_rest_on(view),
-        _exchange_rate(view),
-        [ranking(view, welfare, view.total_welfare["per_cent"]), *_losing_households(view)],
-        _losing_activity(view),
-        _fund(view),
-    )
-    return [text for sentences in parts if (text := " ".join(sentences))]
+    topics: dict[str, Iterable[str]] = {
+        "windfall": _windfall(view),
+        "gdp": [ranking(view, gdp, view.change("gdp").loc[year]), *_with_return(view, year)],
+        "assumption": _what_gains_rest_on(view),
+        "trade": _exchange_rate(view),
+        "welfare": [ranking(view, welfare, view.total_welfare["per_cent"])],
+        "losers": [*_losing_households(view), *_losing_activity(view)],
+        "fund": _fund(view),
+    }
+    texts = {view.words(f"topic.{topic}"): " ".join(said) for topic, said in topics.items()}
+    return {topic: text for topic, text in texts.items() if text}
 
 
 def cautions(view: View) -> list[str]:
@@ -75,6 +79,40 @@ def _lowest(changes: pd.DataFrame) -> tuple[float, int, Any]:
     values = np.nan_to_num(changes.to_numpy())
     row, column = np.unravel_index(values.argmin(), values.shape)
     return values[row, column], changes.index[row], changes.columns[column]
+
+
+def _windfall(view: View) -> Iterator[str]:
+    """Its size and its uses, where these are the same in every scenario."""
+    windfall, words = view.levels("windfall")[view.scenarios], view.words
+    first = windfall.iloc[:, 0]
+    if first.any() and view.all_alike(windfall):
+        year = first.index[first != 0][0]
+        share = 100 * first[year] / view.levels("gdp").loc[year, view.baseline]
+        yield words(
+            "finding.windfall" if share > 0 else "finding.shortfall",
+            year=view.year(year),
+            amount=words.amount(abs(first[year])),
+            unit=view.unit,
+            share=abs(share),
+            places=str(decimals(share)),
+        )
+    plans = {
+        tuple(getattr(scenario.settings.spending, use) for use in SPENDING_USES)
+        for scenario in view.simulation.study.scenarios
+    }
+    if len(plans) == 1 and view.levels("oil_spending").min(axis=None) >= 0 < windfall.max(
+        axis=None
+    ):
+        shares = {use: share for use, share in zip(SPENDING_USES, *plans, strict=True) if share}
+        key = "finding.use_share" if len(shares) > 1 else "finding.use"
+        uses = (words(key, use=words(f"use.{use}"), share=100 * s) for use, s in shares.items())
+        yield words("finding.uses", uses=words.join(uses))
+
+
+def _with_return(view: View, year: int) -> Iterator[str]:
+    if view.levels("fund_return").loc[year].any():
+        changes = view.change("national_income").loc[year]
+        yield ranking(view, view.words("finding.national_income"), changes)
 
 
 def _what_gains_rest_on(view: View) -> Iterator[str]:

@@ -4,7 +4,7 @@ from collections.abc import Hashable
 
 import pandas as pd
 
-from cgeopt.reporting.blocks import Bullets, Caution, Heading, Sheet, Table
+from cgeopt.reporting.blocks import Caution, Heading, Sheet, Table
 from cgeopt.reporting.cge.assumptions import scenarios_table
 from cgeopt.reporting.cge.findings import cautions, findings
 from cgeopt.reporting.cge.view import View, signed
@@ -17,7 +17,7 @@ def summary_sheet(view: View) -> Sheet:
         words("summary.sheet"),
         [
             Heading(words("summary.findings")),
-            Bullets(findings(view)),
+            Table(pd.Series(findings(view)).to_frame(), header=False),
             Caution(cautions(view), words("summary.cautions")),
             comparison_table(view),
             gdp_chart(view),

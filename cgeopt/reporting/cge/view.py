@@ -33,9 +33,10 @@ class View:
             labels[scenario.name] = self._own(scenario.label, scenario.label_fa) or scenario.name
         self.scenario_labels = _distinct(labels)
         self.baseline, *self.scenarios = self.scenario_labels.values()
+        self._by_item: dict[str, pd.DataFrame] = {}
 
     def _own(self, english: str, persian: str) -> str:
-        return persian if self.language == "fa" and persian else english
+        return local_digits(persian, "fa") if self.language == "fa" and persian else english
 
     def _stated(self, table: object, key: str) -> str:
         """A setting's own words; for its default, the report's."""
@@ -114,10 +115,6 @@ class View:
             )
         return self._by_item[variable]
 
-    @cached_property
-    def _by_item(self) -> dict[str, pd.DataFrame]:
-        return {}
-
     def change_by_item(self, variable: str) -> pd.DataFrame:
         """As `by_item`, in per cent of the baseline. Nothing is said of an account that is nil."""
         levels = self.by_item(variable)
@@ -134,6 +131,10 @@ class View:
     def has_oil_money(self) -> bool:
         flows = ("windfall", "fund", "oil_spending")
         return any(self.levels(flow).to_numpy().any() for flow in flows)
+
+    @staticmethod
+    def all_alike(table: pd.DataFrame) -> bool:
+        return bool(np.allclose(table, table.iloc[:, :1], rtol=1e-9, atol=0))
 
     @cached_property
     def final_fund(self) -> pd.Series:
