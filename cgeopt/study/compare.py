@@ -1,7 +1,12 @@
 """The table [compare] of a study file."""
 
+from typing import Literal
+
 from cgeopt.study.validation import Section
 
 
 class Compare(Section):
-    """Settings of `cgeopt compare`."""
+    """Settings of `cgeopt compare`. They leave the CGE alone."""
+
+    hours: Literal["flexible", "fixed"] = "flexible"
+    parameters: str | None = None

@@ -1,0 +1,1 @@
+"""The CGE beside a DSGE model that takes its parameters from the same study and SAM."""

@@ -1,0 +1,142 @@
+"""The DSGE model's answer to each scenario, by year."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from cgeopt.analysis.compare.calibration import QUARTERS, Shared, base_shares, shared_parameters
+from cgeopt.analysis.compare.estimates import OIL_SHOCK, Estimates
+from cgeopt.analysis.compare.foresight import NonlinearPaths, linear_path
+from cgeopt.analysis.compare.oil_money import uses
+from cgeopt.cge.calibration import BaseYear
+from cgeopt.dsge.calibration import Array
+from cgeopt.dsge.reader import read_model
+from cgeopt.dsge.solution import Solution, solve
+from cgeopt.dsge.system import compile_model
+from cgeopt.errors import InputError, SolveError
+from cgeopt.study.settings import Settings
+
+MODEL_FILE = Path(__file__).with_name("windfall.mod")
+ERROR_LIMIT = 1e-8
+
+# The CGE's variables, and their names in the model file.
+COUNTERPARTS = {
+    "gdp": "Y",
+    "non_oil_gdp": "Ynoil",
+    "consumption": "C",
+    "investment": "I",
+    "private_investment": "IP",
+    "public_investment": "IG",
+    "government_consumption": "Gc",
+}
+
+
+@dataclass(frozen=True)
+class Calibrated:
+    """The model under the study's settings, or under a scenario's."""
+
+    shared: Mapping[str, Shared]
+    solution: Solution
+    fixed_hours: Solution | None  # the same with fixed hours, unless they are fixed already
+
+
+@dataclass(frozen=True)
+class Answer:
+    """Each path has a row a year and a column a variable, in shares of baseline GDP."""
+
+    model: Calibrated
+    linear: pd.DataFrame
+    nonlinear: pd.DataFrame | None  # None where no solution was found
+    fixed_hours: pd.DataFrame | None  # nonlinear too
+    error: float  # the largest that any of them leaves in its equations
+
+
+class DsgeSide:
+    def __init__(self, base: BaseYear, estimates: Estimates) -> None:
+        self.base, self.estimates, self.shares = base, estimates, base_shares(base)
+        self._system = compile_model(read_model(MODEL_FILE))
+        self._nonlinear = NonlinearPaths(self._system)
+        self.flexible_hours = base.settings.compare.hours == "flexible" and self.shares.labour > 0
+
+    def calibrate(self, settings: Settings, scenario: str = "") -> Calibrated:
+        where = self.base.source + (f", scenario '{scenario}'" if scenario else "")
+        shared = shared_parameters(self.base, self.shares, settings)
+        values = {name: each.value for name, each in shared.items()}
+        values |= {name: x for name, x in self.estimates.own.items() if name != OIL_SHOCK}
+        if not values["eta"] / values["nu"] * values["pi_bar"] > values["beta"]:
+            raise InputError(
+                f"{where}: with trend inflation 'pi_bar' at {values['pi_bar']:g}, the DSGE's "
+                "nominal interest rate would not be positive. Raise it in a parameter set, "
+                "or raise 'economy.time_preference'."
+            )
+        solution = self._stable(values, self.flexible_hours)
+        if solution is None:
+            raise SolveError(self._why_unstable(values, where))
+        fixed_hours = self._stable(values, False) if self.flexible_hours else None
+        return Calibrated(shared, solution, fixed_hours)
+
+    def answer(self, model: Calibrated, settings: Settings, spent: pd.Series) -> Answer:
+        """`spent` is by year. Households learn of all of it as the windfall's first year begins."""
+        solution = model.solution
+        foreseen = spent.loc[settings.first_oil_year :].to_numpy()
+        by_name = uses(foreseen if len(foreseen) else np.zeros(1), settings.spending, self.shares)
+        by_year = np.column_stack([by_name[name] for name in solution.model.shocks])
+        shocks = by_year.repeat(QUARTERS, axis=0)
+
+        linear = linear_path(solution, shocks)
+        if not linear[1] < ERROR_LIMIT:
+            raise SolveError(
+                f"{self.base.source}: the DSGE's path leaves an error of {linear[1]:.1e} in its "
+                "equations, so it is not reported. Try a shorter study, or less extreme growth."
+            )
+        nonlinear = fixed_hours = self._nonlinear.solve(solution, shocks)
+        if self.flexible_hours and nonlinear:
+            fixed_hours = model.fixed_hours and self._nonlinear.solve(model.fixed_hours, shocks)
+
+        def yearly(found: tuple[Array, float] | None) -> pd.DataFrame | None:
+            return _yearly(solution, found[0], settings) if found else None
+
+        error = max(found[1] for found in (linear, nonlinear, fixed_hours) if found)
+        first_order = _yearly(solution, linear[0], settings)
+        return Answer(model, first_order, yearly(nonlinear), yearly(fixed_hours), error)
+
+    def _stable(self, values: Mapping[str, float], flexible_hours: bool) -> Solution | None:
+        try:
+            return solve(self._system, {**values, "flexible_hours": float(flexible_hours)})
+        except SolveError:
+            return None
+
+    def _why_unstable(self, values: Mapping[str, float], where: str) -> str:
+        """Names a remedy only after trying it."""
+        paper = {name: self.estimates.defaults.get(name, x) for name, x in values.items()}
+        if self.estimates.file and self._stable(paper, self.flexible_hours):
+            return (
+                f"{self.estimates.file}: with its values of {', '.join(self.estimates.used)}, the "
+                "DSGE has no single stable solution; without them it has. Check the money rule."
+            )
+        remedies = []
+        if self._stable({**values, "alpha_kgp": 0.0}, self.flexible_hours):
+            remedies.append("a lower 'public_capital.output_elasticity'")
+        if self.flexible_hours and self._stable(values, False):
+            remedies.append('compare.hours = "fixed"')
+        advice = f"It has one with {' or with '.join(remedies)}." if remedies else ""
+        return (
+            f"{where}: the DSGE has no single stable solution when capital earns "
+            f"{values['alpha_kp']:.0%} of non-oil value added and the elasticity of public capital "
+            f"is {values['alpha_kgp']:.3g}. It needs diminishing returns to all capital together. "
+            f"{advice or 'Check which factors the SAM counts as capital.'}"
+        )
+
+
+def _yearly(solution: Solution, path: Array, settings: Settings) -> pd.DataFrame:
+    """A year is the sum of its quarters in levels, so later quarters weigh a little more."""
+    quarters = path.reshape(-1, QUARTERS, path.shape[1])
+    weights = solution.parameters["eta"] ** np.arange(QUARTERS)
+    departure = np.average(quarters - solution.steady.values, axis=1, weights=weights)
+    years = settings.first_oil_year + np.arange(len(departure))
+    table = pd.DataFrame(departure, years, list(solution.model.variables))
+    reported = pd.RangeIndex(settings.years.base, settings.years.final + 1, name="year")
+    return table.reindex(reported, fill_value=0.0) + solution.steady_state
