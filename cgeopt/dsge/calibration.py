@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +10,8 @@ import casadi as ca
 import numpy as np
 from numpy.typing import NDArray
 
-from cgeopt.dsge.language.expressions import Expression, evaluate
+from cgeopt.dsge.language.expressions import Expression, Lookup, evaluate
+from cgeopt.dsge.language.source import MOST_NESTING
 from cgeopt.dsge.model import Model, Step, setting_name
 from cgeopt.errors import InputError, did_you_mean
 
@@ -33,7 +34,7 @@ class Calibration:
 
     def number(self, expression: Expression) -> float:
         """The value of an expression from outside the model block, such as a prior's mean."""
-        return float(evaluate(expression, _lookup(self.values)))
+        return float(evaluate(expression, _lookup(self.values.get)))
 
 
 def split_setting(model: Model, name: str, source: str = "--set") -> tuple[str, tuple[str, ...]]:
@@ -56,29 +57,27 @@ def split_setting(model: Model, name: str, source: str = "--set") -> tuple[str, 
 
 def calibrate(model: Model, settings: Mapping[str, float] | None = None) -> Calibration:
     """The file's values. A setting replaces each assignment to its name, so others follow it."""
-    run = _Run(model, _checked(model, settings or {}))
+    run = _Run(model, {check_setting(model, k, x): float(x) for k, x in (settings or {}).items()})
     for step in model.steps:
         run.take(step)
     return run.finish()
 
 
-def _checked(model: Model, settings: Mapping[str, float]) -> dict[tuple[str, tuple], float]:
-    checked = {}
-    for name, value in settings.items():
-        kind, names = split_setting(model, name)
-        lowest, highest = {"stderr": (0, math.inf), "corr": (-1, 1)}.get(
-            kind, (-math.inf, math.inf)
-        )
-        if not (math.isfinite(value) and lowest <= value <= highest):
-            wanted = {"stderr": "zero or more", "corr": "from -1 to 1"}.get(kind, "a finite number")
-            raise InputError(f"'{name}' must be {wanted}, not {value}.")
-        checked[kind, tuple(sorted(names))] = float(value)
-    return checked
+def check_setting(
+    model: Model, name: str, value: float, source: str = "--set"
+) -> tuple[str, tuple[str, ...]]:
+    """As `split_setting`, and refuse a value that the name cannot take."""
+    kind, names = split_setting(model, name, source)
+    allowed = {"stderr": value >= 0, "corr": abs(value) <= 1}.get(kind, True)
+    if not (allowed and abs(value) < 1e150):
+        wanted = {"stderr": "zero or more", "corr": "from -1 to 1"}.get(kind, "a finite number")
+        raise InputError(f"{source}: '{name.strip()}' must be {wanted}, not {value}.")
+    return kind, tuple(sorted(names))
 
 
-def _lookup(values: Mapping[str, Any]) -> Any:
+def _lookup(value_of: Callable[[str], Any]) -> Lookup:
     def lookup(name: str, shift: int, place: str) -> Any:
-        value = values.get(name)
+        value = value_of(name)
         if isinstance(value, InputError):
             raise value
         if value is not None and shift:
@@ -114,6 +113,7 @@ class _Run:
         self.values: dict[str, Any] = dict.fromkeys(model.variables + model.shocks, 0.0)
         self.values |= {name: x for name, x in self.fixed.items() if name in model.symbols}
         self.workspace: dict[str, Any] = {"pi": math.pi} | self.fixed
+        self.replaced: dict[str, InputError] = {}
         self.moments: dict[tuple[str, ...], Any] = {}
         self.solved: dict[str, InputError] = {}
         self.branches: list[tuple[bool | None, bool | None, str]] = []
@@ -132,11 +132,15 @@ class _Run:
                 f"{step.place}: '{', '.join(step.names)}' is set {where}, and Matlab is not run."
             )
         if step.kind in ("matlab", "set_param_value", "set_stderr", "if", "elseif"):
-            return _try(step.value, self.workspace)
-        scalars = {name: x for name, x in self.workspace.items() if name not in self.model.symbols}
-        return _try(
-            step.value, scalars | self.values | ({} if step.kind == "initval" else self.solved)
-        )
+            return _try(step.value, self._in_matlab)
+        solved = {} if step.kind == "initval" else self.solved
+        return _try(step.value, lambda name: solved.get(name) or self._in_dynare(name))
+
+    def _in_matlab(self, name: str) -> Any:
+        return self.workspace.get(name, self.replaced.get(name))
+
+    def _in_dynare(self, name: str) -> Any:
+        return self.values.get(name) if name in self.model.symbols else self._in_matlab(name)
 
     def take(self, step: Step) -> None:
         if step.kind in _ORDER_OF_STEPS:
@@ -146,10 +150,13 @@ class _Run:
         elif step.kind == "steady":
             self._steady(step)
         elif step.kind == "clear_shocks":
+            if any(active is None for active, _, _ in self.branches):
+                raise InputError(f"{step.place}: move these shocks out of the Matlab block.")
             self._clear_shocks()
         elif step.kind == "load":
             for name in self.workspace.keys() - self.fixed.keys() - {"pi"}:
-                self.workspace[name] = InputError(
+                del self.workspace[name]
+                self.replaced[name] = InputError(
                     f"{step.place}: this Matlab command may set '{name}', and Matlab is not run."
                 )
         elif step.kind in ("parameter", "set_param_value", "matlab", "initval"):
@@ -167,6 +174,8 @@ class _Run:
         """Each open block is (whether it runs, whether an earlier branch ran, place)."""
         if step.kind != "if" and not self.branches:
             raise InputError(f"{step.place}: this '{step.kind}' has no block to belong to.")
+        if len(self.branches) > MOST_NESTING:
+            raise InputError(f"{step.place}: Matlab blocks are nested over {MOST_NESTING} deep.")
         taken = False if step.kind == "if" else self.branches.pop()[1]
         if step.kind == "end":
             return
@@ -177,7 +186,7 @@ class _Run:
     def _steady(self, step: Step) -> None:
         known = dict(self.values)
         for name, formula in self.model.steady_state_model:
-            known[name] = _try(formula, known)
+            known[name] = _try(formula, known.get)
             if name in self.model.symbols:
                 self.values[name] = known[name]
         if not self.model.steady_state_model:
@@ -221,7 +230,7 @@ class _Run:
         starts = {entry.name: entry.initial or entry.mean for entry in self.model.estimated}
         for name, place in needed_parameters(self.model).items():
             if name not in self.values and (start := starts.get(name)):
-                self.values[name] = _try(start, self.workspace | self.values)
+                self.values[name] = _try(start, self._in_dynare)
                 self.notes.append(
                     f"'{name}' has no value, so its start in estimated_params is used."
                 )
@@ -271,8 +280,8 @@ class _Run:
         )
 
 
-def _try(expression: Expression, values: Mapping[str, Any]) -> float | InputError:
+def _try(expression: Expression, value_of: Callable[[str], Any]) -> float | InputError:
     try:
-        return float(evaluate(expression, _lookup(values)))
+        return float(evaluate(expression, _lookup(value_of)))
     except InputError as error:
         return error

@@ -89,7 +89,7 @@ def _largest(system: System, direction: NDArray) -> str:
 
 def _check_independent(system: System, lead: Array, now: Array, lag: Array) -> None:
     """Independent equations are singular only at their roots, which these points will not be."""
-    for point in (0.8317 + 0.4271j, -1.1733 + 0.2903j):
+    for point in np.exp([0.8317j, 2.1733j]):
         matrix = lead * point + now + lag / point
         strengths = linalg.svdvals(matrix)
         if strengths[-1] > 1e-13 * strengths[0]:

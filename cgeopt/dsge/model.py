@@ -94,6 +94,7 @@ class Model:
     use_calibration: bool  # estimated_params_init(use_calibration)
     estimation_options: Mapping[str, str]
     command: str  # The command at which the model stands, or nothing at the end of the file.
+    place: str  # Of that command.
     estimated_at: str  # The place of an estimation that comes before that command, if any.
     not_run: tuple[str, ...]
     notes: tuple[str, ...]

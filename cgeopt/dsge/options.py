@@ -13,7 +13,7 @@ MOST_RESPONSE_PERIODS = 1000
 MOST_SIMULATED_PERIODS = 100_000
 
 _FOLLOWED = """order irf ar periods loglinear relative_irf hp_filter bandpass_filter qz_criterium
-    conditional_variance_decomposition filtered_theoretical_moments_grid hp_ngrid place"""
+    conditional_variance_decomposition filtered_theoretical_moments_grid hp_ngrid"""
 # These choose what Dynare prints, or by which method it reaches the same first-order result.
 _WITHOUT_EFFECT = """drop graph nograph nodisplay graph_format noprint print nocorr nodecomposition
     nofunctions nomoments nomodelsummary irf_shocks irf_plot_threshold replic simul_replic simul
@@ -39,7 +39,7 @@ class Options:
 
 
 def read_options(model: Model) -> Options:
-    given, place = _given(model)
+    given, place = _given(model), model.place
 
     def numbers(name: str, default: list[float], least: float, most: float) -> list[float]:
         if not given.get(name):
@@ -88,10 +88,9 @@ def read_options(model: Model) -> Options:
     )
 
 
-def _given(model: Model) -> tuple[dict[str, str], str]:
+def _given(model: Model) -> dict[str, str]:
     """The command's options, over those that Matlab lines set in `options_` before it."""
-    place = model.options.get("place", model.files[0].name)
-    followed = _FOLLOWED.split()
+    place, followed = model.place, _FOLLOWED.split()
     given = {}
     for key, value in model.options.items():
         name = key.removeprefix("options_.")
@@ -106,7 +105,7 @@ def _given(model: Model) -> tuple[dict[str, str], str]:
             )
         if name not in known:
             raise InputError(f"{place}: '{name}' is not an option. {did_you_mean(name, known)}")
-    return given, place
+    return given
 
 
 def _numbers(text: str, most: float) -> list[float]:

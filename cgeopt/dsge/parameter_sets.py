@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from cgeopt.dsge.calibration import split_setting
+from cgeopt.dsge.calibration import check_setting, split_setting
 from cgeopt.dsge.language.expressions import evaluate
 from cgeopt.dsge.language.grammar import parse
 from cgeopt.dsge.language.statements import Statement
@@ -29,9 +29,9 @@ def read_parameter_set(path: StrPath, model: Model) -> dict[str, float]:
                 f"[parameters], [stderr] or [corr]. {did_you_mean(table, _TABLES)}"
             )
         for name, value in values.items():
-            if type(value) not in (int, float) or not abs(value) < 1e300:
+            if type(value) not in (int, float):
                 raise InputError(f"{path}: '{table}.{name}' must be a number, with no quotes.")
-            key = setting_name(*split_setting(model, _TABLES[table] + name, str(path)))
+            key = setting_name(*check_setting(model, _TABLES[table] + name, value, str(path)))
             settings[key] = float(value)
     if not settings:
         raise InputError(f"{path} sets nothing. Give values under [parameters] or [stderr].")

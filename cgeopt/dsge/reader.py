@@ -57,7 +57,7 @@ class _Reader:
         self.observed: list[str] = []
         self.estimated: dict[str, EstimatedParameter] = {}
         self.estimation_options: dict[str, str] | None = None
-        self.command = self.estimated_at = ""
+        self.command = self.place = self.estimated_at = ""
         self.not_run: list[str] = []
         self.notes: list[str] = []
 
@@ -72,7 +72,7 @@ class _Reader:
         if refusal:
             raise InputError(f"{statement.place}: {refusal}.")
         if position == 0:
-            self.command = word
+            self.command, self.place = word, statement.place
         if word == "estimation" and self.estimation_options is None:
             self.estimation_options = parse(statement.rest, "command")[0] or {}
             self.estimated_at = statement.place if position < 0 else ""
@@ -152,7 +152,7 @@ class _Reader:
 
     def _stoch_simul(self, statement: Statement) -> None:
         options, self.reported = self._variables(statement)
-        self.options |= options | {"place": statement.place}
+        self.options |= options
 
     def _declare(self, statement: Statement) -> None:
         kind, place = statement.keyword, statement.place
@@ -241,13 +241,8 @@ class _Reader:
         script = path.with_name(f"{path.stem}_steadystate.m")
         if not script.is_file():
             return
-        assigned = matlab.assigned_in(script)
-        changed = [
-            name
-            for name, symbol in self.symbols.items()
-            if symbol.kind == "parameters" and name in assigned
-        ]
-        if changed:
+        names = [name for name, symbol in self.symbols.items() if symbol.kind == "parameters"]
+        if changed := matlab.parameters_set_in(script, names):
             raise InputError(
                 f"{place}: {script.name} sets the parameters {some_of(changed)}, and Matlab is "
                 "not run. Move its formulas into a steady_state_model block, and remove the file."
@@ -283,6 +278,7 @@ class _Reader:
             use_calibration=self.use_calibration,
             estimation_options=self.estimation_options or {},
             command=self.command,
+            place=self.place or last_place,
             estimated_at=self.estimated_at,
             not_run=tuple(self.not_run),
             notes=tuple(self.notes),

@@ -103,9 +103,10 @@ def _supplied(static: _Static, values: Array) -> SteadyState:
 def _searched(static: _Static, start: Array, near: Calibration | None) -> SteadyState:
     best = start
     for found in _attempts(static, start, near):
-        if static.solved(found):
+        if not static.solved(found):
+            best = min(best, found, key=lambda values: static.errors(values).max())
+        elif not (_ran_away(static, start, found) or _collapsed(static, found)):
             return static.result(_tidied(static, found), *_not_unique(static, start, found))
-        best = min(best, found, key=lambda values: static.errors(values).max())
     if np.abs(static(start)[0]).max() <= _SUPPLIED_TOLERANCE:
         return static.result(start, "The steady state in initval is only approximate.")
     raise SolveError(
@@ -113,6 +114,26 @@ def _searched(static: _Static, start: Array, near: Calibration | None) -> Steady
         f"{static.faults(best)}\n"
         "Check them and their parameters, or give better starting values in initval."
     )
+
+
+def _ran_away(static: _Static, start: Array, found: Array) -> bool:
+    """Whether a variable grew until its terms vanished, as x does in exp(x) = 0 or 1/x = 0."""
+    far = np.abs(found) > 20 + np.abs(start)
+    if not far.any():
+        return False
+    dated = static.system.jacobians(found, static.exogenous, static.parameters)
+    slopes = sum(np.abs(matrix.full()) for matrix in dated[:3])[:, : len(found)]
+    terms = (slopes * np.maximum(np.abs(found), 1e-3))[: len(found)]
+    sizes = terms.sum(axis=1) + 1e-3 * np.abs(dated[3].full()).sum(axis=1)[: len(found)]
+    return bool((far & ~(terms > 1e-8 * sizes[:, None]).any(axis=0)).any())
+
+
+def _collapsed(static: _Static, found: Array) -> bool:
+    """Whether an equation seems to hold only because its terms shrank to nothing, as k^a does."""
+    residuals, jacobian, _ = static(found)
+    unproven = np.abs(residuals) > 1e-8 * (np.abs(jacobian) @ np.abs(found))
+    at_zero = static(np.where(np.abs(found) < 1e-6, 0.0, found))[1]
+    return bool((unproven & ~np.isfinite(at_zero).all(axis=1)).any())
 
 
 def _attempts(static: _Static, start: Array, near: Calibration | None) -> Iterator[Array]:

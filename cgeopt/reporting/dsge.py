@@ -197,6 +197,9 @@ def _share_chart(results: Results) -> Bars | None:
 
 def _variances(results: Results, chart: Bars | None) -> list[Block]:
     solution, model = results.solution, results.solution.model
+    if len(solution.active_shocks) == 1:
+        only = full_name(model, solution.active_shocks[0])
+        return [Paragraph(f"All variance is due to the one shock that has any: {only}.")]
     blocks: list[Block] = [chart] if chart else []
     if (printed := results.printed_shares) is not None:
         ours = solution.variance_shares().reindex(printed.index)[printed.columns]
@@ -218,7 +221,8 @@ def _variances(results: Results, chart: Bars | None) -> list[Block]:
 
 def _response_grid(results: Results, shock: str) -> Grid:
     solution, model = results.solution, results.solution.model
-    paths = solution.responses(shock, results.periods)
+    paths, shown = solution.responses(shock, results.periods), shown_variables(results)
+    moving = [name for name in shown if paths[name].any()]
     charts = [
         Lines(
             full_name(model, name),
@@ -226,7 +230,7 @@ def _response_grid(results: Results, shock: str) -> Grid:
             unit="from steady state",
             x_label=_period(results),
         )
-        for name in shown_variables(results)
+        for name in moving or shown[:1]
     ]
     title = f"Responses to {full_name(model, shock)}, in {_units(results)}"
     return Grid(charts, title, columns=3)
@@ -242,6 +246,7 @@ def _response_sheet(results: Results, shock: str, grid: Grid) -> Sheet:
         ),
         "All variables",
         unit=f"deviation from the steady state, in {_units(results)}",
+        formats="0.000000",
         note="results.csv has every period.",
     )
     title = (
@@ -286,7 +291,7 @@ def _parameters(solution: Solution) -> list[Block]:
         )
         title = "Standard deviations of the shocks" if prefix else "Parameters"
         bold = [full_name(model, name) for name in changed]
-        return Table(_named(model, rows, heading), title, formats="General", bold_rows=bold)
+        return Table(_named(model, rows, heading), title, formats="0.0#####", bold_rows=bold)
 
     tables = [table(solution.parameters, "Parameter")]
     tables.append(table(solution.shock_deviations, "Shock", "stderr "))

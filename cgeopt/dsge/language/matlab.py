@@ -64,12 +64,12 @@ def steps(command: Statement, folder: Path) -> list[Step]:
     text, place = command.text, command.place
     first = re.match(NAME, text)
     word = first[0] if first else ""
-    if word in ("if", "elseif"):
-        return [Step(word, place, value=_arithmetic(text[len(word) :], command))]
-    if word in _LOOPS:
-        counter = re.findall(rf"\b({NAME})\s*=", text)[:1]
-        return [Step("if", place), Step("matlab", place, tuple(counter))]
-    if word == "else":
+    if word in ("if", "elseif", *_LOOPS) and not _REACHES_IN.search(text):
+        condition = None if word in _LOOPS else _arithmetic(text[len(word) :], command)
+        assigned = tuple(re.findall(rf"\b({NAME})\s*=(?!=)", text))
+        opening = Step("elseif" if word == "elseif" else "if", place, value=condition)
+        return [opening, Step("matlab", place, assigned)] if assigned else [opening]
+    if word == "else" and not text[4:].strip().startswith("else"):
         return [Step(word, place), *steps(Statement(text[4:].strip(), command.places), folder)]
     if word in _ENDS:
         return [Step("end", place)]
@@ -121,10 +121,13 @@ def _refuse_misspelling(word: str, place: str) -> None:
         raise InputError(f"{place}: '{word}' is not a Dynare command. Did you mean '{near[0]}'?")
 
 
-def assigned_in(script: Path) -> set[str]:
-    """Every name that a Matlab file assigns or passes to set_param_value."""
+def parameters_set_in(script: Path, parameters: list[str]) -> list[str]:
+    """The parameters to which a Matlab file gives values of its own."""
     code = "\n".join(line.text.partition("%")[0] for line in read_lines(script))
-    names = re.findall(rf"\b({NAME})\s*=(?!=)", code)
+    copied = r"\s*(?:M_\.params|get_param_by_name)\s*\([^;\n]*\)\s*;"
+    names = set(re.findall(rf"\b({NAME})\s*=(?!=|{copied})", code))
+    names.update(re.findall(rf"set_param_value\s*\(\s*'({NAME})'", code))
     for targets in re.findall(r"\[([\w ,~]*)\]\s*=(?!=)", code):
-        names += re.findall(NAME, targets)
-    return {*names, *re.findall(rf"set_param_value\s*\(\s*'({NAME})'", code)}
+        names.update(re.findall(NAME, targets))
+    by_position = re.findall(r"\b(params\((?:\d+|strmatch.*|strcmp.*)\))\s*=(?!=)", code)
+    return [name for name in parameters if name in names] + by_position

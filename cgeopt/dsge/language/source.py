@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cgeopt.errors import InputError
-from cgeopt.tables.text import read_text
+from cgeopt.tables.text import read_bytes, read_text
 
 MOST_CHARACTERS = 2_000_000
 MOST_NESTING = 100
@@ -23,7 +23,14 @@ class Line(NamedTuple):
 
 
 def read_lines(path: Path) -> list[Line]:
-    texts = read_text(path, MOST_CHARACTERS).translate(_PLAIN).split("\n")
+    try:
+        content = read_text(path, MOST_CHARACTERS)
+    except InputError:
+        # Comments pasted from elsewhere often mix encodings. In code, a stray byte is an error.
+        content = read_bytes(path, MOST_CHARACTERS).decode("utf-8", errors="replace")
+        if "\x00" in content:
+            raise
+    texts = re.split(r"\r\n?|\n", content.translate(_PLAIN))
     return [Line(text, f"{path.name}, line {number}") for number, text in enumerate(texts, 1)]
 
 
