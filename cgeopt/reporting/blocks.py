@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -46,10 +46,10 @@ class Table:
     title: str = ""
     _: KW_ONLY
     unit: str = ""  # of the whole table, shown under its title
-    units: Mapping[Hashable, str] = field(default_factory=dict)  # by column
-    row_units: Mapping[Hashable, str] = field(default_factory=dict)
-    formats: str | Mapping[Hashable, str] = ""  # one for all, or by column
-    row_formats: Mapping[Hashable, str] = field(default_factory=dict)
+    units: Mapping[Any, str] = field(default_factory=dict)  # by column
+    row_units: Mapping[Any, str] = field(default_factory=dict)
+    formats: str | Mapping[Any, str] = ""  # one for all, or by column
+    row_formats: Mapping[Any, str] = field(default_factory=dict)
     bold_rows: Sequence[Hashable] = ()
     flagged_rows: Sequence[Hashable] = ()  # shown in red, such as a failed check
     heat: Literal["", "level", "sign"] = ""  # shade from low to high, or by sign around zero

@@ -44,8 +44,8 @@ class Book:
         sheet.set_paper(_A4)
         sheet.set_margins(left=0.5, right=0.5, top=0.5, bottom=0.7)
         # "&" starts a code in a footer, and a digit straight after "&8" would extend the size.
-        words = shorten(" ".join(printable(footer).split()), 90).replace("&", "&&")
-        sheet.set_footer(f"&L&8 {words.replace('&[', '& [')}&C&8 &A&R&8 &P / &N")
+        words = shorten(" ".join(printable(footer).split()), 80).replace("&", "&&")
+        sheet.set_footer(f"&L&8 {words.replace('&[', '& [')}&R&8 &A   &P / &N")
         return sheet
 
     def _free_name(self, wanted: str) -> str:

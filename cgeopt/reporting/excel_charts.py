@@ -31,8 +31,9 @@ class ChartData:
         sheet.set_column_pixels(0, 0, 340)
         sheet.set_column_pixels(1, 16383, 96)
         sheet.freeze_panes(0, 1)
+        side = {"reading_order": 2} if book.language == "fa" else {}
         sheet.print_area(0, 0, 0, 5)  # printing the workbook should not add pages of raw numbers
-        write_text(sheet, 0, 0, _PURPOSE[book.language], book.format(font_color=MUTED))
+        write_text(sheet, 0, 0, _PURPOSE[book.language], book.format(font_color=MUTED, **side))
 
     def start(self, plot: Plot) -> None:
         self._row += 1
@@ -139,7 +140,7 @@ def _scatter(book: Book, data: ChartData, plot: Plot) -> tuple[Any, list[Series 
             }
             look = {"line": {"none": True}, "marker": marker}
         if id(series.x) not in written:
-            written[id(series.x)] = data.numbers(plot.x_label or "x", series.x)
+            written[id(series.x)] = data.numbers(plot.x_label, series.x)
         across = written[id(series.x)]
         chart.add_series({"categories": across, **data.series(series, series.y), **look})
     return chart, list(plot.series)
@@ -151,7 +152,7 @@ def _line(pen: Pen) -> dict[str, Any]:
 
 def _fill(pen: Pen) -> dict[str, Any]:
     if not pen.lap:
-        return {"fill": {"color": pen.colour}}
+        return {"fill": {"color": pen.colour}, "border": {"color": pen.colour}}
     hatch = _HATCHES[(pen.lap - 1) % len(_HATCHES)]
     return {"pattern": {"pattern": hatch, "fg_color": pen.colour, "bg_color": WHITE}}
 

@@ -86,7 +86,7 @@ def write_sam(
 def _matrix(book: Book, sheet: Worksheet, sam: Sam, title: str, unit: str) -> None:
     names, values = list(sam.matrix.index), sam.matrix.to_numpy(dtype=float)
     totals = np.concatenate([values.sum(axis=0), values.sum(axis=1)])
-    code = fitting_format(np.abs(totals) / 1e3) if (values % 1).any() else "#,##0"
+    code = fitting_format(np.abs(totals) / 1e3, whole=False) if (values % 1).any() else "#,##0"
     write_text(sheet, 0, 0, title, book.format(font_size=16, bold=True, font_color=style.NAVY))
     guide = f"Rows receive and columns pay{f', in {unit}' if unit else ''}."
     write_text(sheet, 1, 0, guide, book.format(font_color=style.MUTED))

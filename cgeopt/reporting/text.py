@@ -93,13 +93,16 @@ def fixed_format(decimals: int) -> str:
     return "#,##0" + ("." + "0" * decimals if decimals > 0 else "")
 
 
-def fitting_format(values: Iterable[float]) -> str:
-    """An Excel format that shows about four digits of the largest value."""
+def fitting_format(values: Iterable[float], whole: bool = True) -> str:
+    """An Excel format that shows about four digits of the largest value.
+
+    Whole numbers get no decimals, unless `whole` is false because they only stand for a size.
+    """
     sizes = [abs(value) for value in values if math.isfinite(value)]
     largest = max(sizes, default=0.0)
     if largest >= _PLAIN_LIMIT or 0 < largest < 1e-5:
         return "0.00E+00"
-    if all(size == int(size) for size in sizes):
+    if not largest or (whole and all(size == int(size) for size in sizes)):
         return "#,##0"
     return fixed_format(min(3 - math.floor(math.log10(largest)), 7))
 

@@ -3,12 +3,11 @@
 import io
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
-from cgeopt.reporting import style
+from cgeopt.reporting import layout, style
 from cgeopt.reporting.blocks import (
     Block,
     Bullets,
@@ -22,23 +21,11 @@ from cgeopt.reporting.blocks import (
     Table,
 )
 from cgeopt.reporting.book import Book, Worksheet, open_book, write_text
-from cgeopt.reporting.cells import PADDING, Cell, Cells, lay_out
+from cgeopt.reporting.cells import Cell, lay_out
 from cgeopt.reporting.excel_charts import ChartData, native_chart
 from cgeopt.reporting.plot import plan
-from cgeopt.reporting.text import printable, wrap
+from cgeopt.reporting.text import printable
 
-# All sizes are in pixels.
-_PAGE = 900  # the width of text and charts
-_NARROWEST = 64
-_ROW = 22
-_TALLEST_ROW = 545
-_GAP = 14
-_PAPER = (690, 990)  # A4 inside its margins, less a little for other printers' rounding
-_PAPER_SIDEWAYS = (1020, 665)
-_WIDEST_UPRIGHT, _WIDEST_SIDEWAYS = 1250, 1750
-
-_ROWS_KEPT_TOGETHER = 40
-_SQUEEZE = 1.15  # a sheet this many pages long is shrunk onto one
 _CHART_DATA = {"en": "Chart data", "fa": "داده‌های نمودارها"}
 _TITLE = {"font_size": 20, "bold": True, "font_color": style.NAVY}
 _HEADING = {"font_size": 14, "bold": True, "font_color": style.NAVY}
@@ -69,12 +56,6 @@ def _is_native(block: Block) -> bool:
     return not isinstance(block, Heading | Paragraph | Bullets | Caution | Table | Picture)
 
 
-@dataclass
-class _Row:
-    height: int
-    stays_with_next: bool
-
-
 class _Page:
     """One sheet, written from top to bottom."""
 
@@ -88,12 +69,12 @@ class _Page:
             for block in self.blocks
             if isinstance(block, Table)
         }
-        self.widths = _column_widths(list(self.tables.values()))
+        self.widths = layout.column_widths(list(self.tables.values()))
         edges = list(accumulate(self.widths))
-        fits = edges[-1] <= _WIDEST_UPRIGHT
-        self.span = len(edges) if fits else sum(edge < _PAGE for edge in edges) + 1
+        fits = edges[-1] <= layout.WIDEST_UPRIGHT
+        self.span = len(edges) if fits else sum(edge < layout.PAGE for edge in edges) + 1
         self.width = edges[self.span - 1]
-        self.rows: list[_Row] = []
+        self.rows: list[layout.Row] = []
         self.repeated = 0  # the height of the rows that head every printed page
 
     def write(self, title: str, subtitle: str) -> None:
@@ -110,7 +91,7 @@ class _Page:
     def _block(self, block: Block) -> None:
         if isinstance(block, Bullets | Caution) and not block.items:
             return
-        self._advance(_GAP, stays=self.rows[-1].stays_with_next if self.rows else False)
+        self._advance(layout.GAP, stays=self.rows[-1].stays_with_next if self.rows else False)
         match block:
             case Heading():
                 rule = {"bottom": 1, "bottom_color": style.NAVY}
@@ -134,9 +115,9 @@ class _Page:
                 self._grid(Grid([block], columns=1))
 
     def _advance(self, height: float, stays: bool = False) -> None:
-        pixels = min(math.ceil(height), _TALLEST_ROW)
+        pixels = min(math.ceil(height), layout.TALLEST_ROW)
         self.tab.set_row_pixels(len(self.rows), pixels)
-        self.rows.append(_Row(pixels, stays))
+        self.rows.append(layout.Row(pixels, stays))
 
     def _text(self, text: str, look: dict[str, Any], stays: bool = False) -> None:
         if not text:
@@ -147,7 +128,7 @@ class _Page:
 
     def _cells(self, cells: Sequence[Cell], stays: bool, last_column: int = 0) -> None:
         """Write one row. Its last cell runs on to `last_column`, if that lies beyond it."""
-        row, column, height = len(self.rows), 0, float(_ROW)
+        row, column, height = len(self.rows), 0, float(layout.ROW)
         for cell in cells:
             end = max(column + cell.span - 1, last_column if cell is cells[-1] else 0)
             look = self.book.format(**cell.look)
@@ -155,7 +136,7 @@ class _Page:
                 self.tab.merge_range(row, column, row, end, "", look)
             if isinstance(cell.value, str):
                 write_text(self.tab, row, column, cell.value, look)
-                height = max(height, _height(cell, sum(self.widths[column : end + 1])))
+                height = max(height, layout.text_height(cell, sum(self.widths[column : end + 1])))
             else:
                 self.tab.write_number(row, column, cell.value, look)
             column = end + 1
@@ -166,28 +147,33 @@ class _Page:
         self._text(table.title, _CAPTION, stays=True)
         self._text(table.unit, _QUIET, stays=True)
         last = self.span - 1 if cells.ends_in_text else 0
-        for row in cells.header:
-            self._cells(row, True, last)
-        long = len(cells.body) > _ROWS_KEPT_TOGETHER
-        if long and cells.header and len(self.tables) == 1 and len(self.rows) < 12:
-            self.tab.freeze_panes(len(self.rows), 0)
-            self.tab.repeat_rows(len(self.rows) - len(cells.header), len(self.rows) - 1)
-            self.repeated = sum(row.height for row in self.rows[-len(cells.header) :])
-        is_section = [len(row) < cells.columns for row in cells.body]
-        for position, row in enumerate(cells.body, start=1):
-            if position == len(cells.body):
-                stays = bool(table.note)
-            elif any(is_section):
-                stays = not is_section[position] or not long
-            else:
-                stays = not long or position < 4
-            self._cells(row, stays, last)
+        alone = len(self.tables) == 1 and len(self.rows) < 10
+        frozen = alone and bool(cells.header) and len(cells.body) > 30
+        runs = layout.runs(cells)
+        for run in runs:
+            # A header that cannot be frozen stands again over each run of whole sections.
+            if run is runs[0] or not frozen:
+                for row in cells.header:
+                    self._cells(row, True, last)
+            if frozen and run is runs[0]:
+                self._freeze(len(cells.header))
+            for row in run:
+                self._cells(row, row is not run[-1] or (run is runs[-1] and bool(table.note)), last)
         self._text(table.note, _QUIET)
 
+    def _freeze(self, header_rows: int) -> None:
+        """Keep the rows just written in view, on the screen and on every printed page."""
+        self.tab.freeze_panes(len(self.rows), 0)
+        self.tab.repeat_rows(len(self.rows) - header_rows, len(self.rows) - 1)
+        self.repeated = sum(row.height for row in self.rows[-header_rows:])
+
     def _grid(self, grid: Grid) -> None:
-        self._text(grid.title, _CAPTION, stays=True)
         width = (self.width - 8 * (grid.columns - 1) - 4) // grid.columns
         plots = [plot for chart in grid.charts if (plot := plan(chart, self.look, width)).series]
+        if any(len(series.y) > layout.MOST_POINTS for plot in plots for series in plot.series):
+            self._picture(Picture(grid))
+            return
+        self._text(grid.title, _CAPTION, stays=True)
         for start in range(0, len(plots), grid.columns):
             beside = plots[start : start + grid.columns]
             height = max(plot.height(width) for plot in beside)
@@ -210,71 +196,24 @@ class _Page:
 
     def _reserve(self, height: int) -> None:
         """Empty rows for a drawing to stand on, ordinary in height so that scrolling is smooth."""
-        rows = math.ceil((height + 6) / _ROW)
+        rows = math.ceil((height + 6) / layout.ROW)
         for row in range(1, rows + 1):
-            self._advance(_ROW, stays=row < rows)
+            self._advance(layout.ROW, stays=row < rows)
 
     def _set_up_printing(self) -> None:
         total = sum(self.widths)
-        across, down = _PAPER
-        if total > _WIDEST_UPRIGHT:
+        across, down = layout.PAPER
+        if total > layout.WIDEST_UPRIGHT:
             self.tab.set_landscape()
-            across, down = _PAPER_SIDEWAYS
+            across, down = layout.PAPER_SIDEWAYS
         self.tab.print_area(0, 0, max(len(self.rows) - 1, 0), len(self.widths) - 1)
-        page = down / min(across / min(total, _WIDEST_SIDEWAYS), 1)
-        if total > _WIDEST_SIDEWAYS:
+        page = down / min(across / min(total, layout.WIDEST_SIDEWAYS), 1)
+        if total > layout.WIDEST_SIDEWAYS:
             self.tab.repeat_columns(0)
-            self.tab.set_print_scale(math.floor(100 * across / _WIDEST_SIDEWAYS))
-        elif sum(row.height for row in self.rows) <= _SQUEEZE * page:
+            self.tab.set_print_scale(math.floor(100 * across / layout.WIDEST_SIDEWAYS))
+        elif sum(row.height for row in self.rows) <= layout.SQUEEZE * page:
             self.tab.fit_to_pages(1, 1)
             return
         else:
             self.tab.fit_to_pages(1, 0)
-        self.tab.set_h_pagebreaks(_page_breaks(self.rows, page - self.repeated))
-
-
-def _height(cell: Cell, width: float) -> float:
-    size = cell.look.get("font_size", 11)
-    lines = wrap(
-        str(cell.value), (width - PADDING) / cell.stretch, size, cell.look.get("bold", False)
-    )
-    return len(lines) * size * 1.7 + (3 if len(lines) == 1 else 7)
-
-
-def _column_widths(tables: Sequence[Cells]) -> list[int]:
-    """Widths that suit every table of a sheet, and together fill the page."""
-    needs = [float(_NARROWEST)] * max((table.columns for table in tables), default=1)
-    for table in tables:
-        for row in table.header[-1:] + table.body:
-            if len(row) < table.columns:
-                continue
-            for column, cell in enumerate(row):
-                runs_on = table.ends_in_text and cell is row[-1] and column + 1 < len(needs)
-                needs[column] = max(needs[column], 0 if runs_on else cell.width)
-    # Spare room first evens out the columns of numbers, up to a width that is still easy to read.
-    for even in range(160, _NARROWEST, -2):
-        evened = needs[:1] + [max(need, even) for need in needs[1:]]
-        if sum(evened) <= _PAGE:
-            needs = evened
-            break
-    widths = [math.ceil(need) for need in needs]
-    spare = _PAGE - sum(widths)
-    if spare > 160:
-        return [*widths, spare]
-    return [widths[0] + max(spare, 0), *widths[1:]]
-
-
-def _page_breaks(rows: Sequence[_Row], page_height: float) -> list[int]:
-    """The rows that start a page, such that rows which belong together share one if they can."""
-    tops = [0, *accumulate(row.height for row in rows)]
-    breaks, start, free = [], 0, 0
-    for position in range(1, len(rows)):
-        if not rows[position - 1].stays_with_next:
-            free = position
-        if tops[position + 1] - tops[start] > page_height:
-            # A run that is taller than a page must split anyway, so it need not start a new one.
-            ends = (at for at in range(position, len(rows)) if not rows[at].stays_with_next)
-            fits = tops[next(ends, len(rows) - 1) + 1] - tops[free] <= page_height
-            start = free if free > start and fits else position
-            breaks.append(start)
-    return breaks
+        self.tab.set_h_pagebreaks(layout.page_breaks(self.rows, page - self.repeated))

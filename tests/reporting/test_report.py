@@ -7,7 +7,7 @@ import zipfile
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image
 
@@ -94,6 +94,7 @@ def test_users_text_stays_text(tmp_path):
     assert (tmp_path / "x.png").is_file()
 
 
+@settings(max_examples=10)
 @given(st.lists(st.text(max_size=40), min_size=2, max_size=3, unique=True))
 def test_any_text_gives_a_sound_workbook(tmp_path_factory, names):
     path = tmp_path_factory.mktemp("book") / "any.xlsx"

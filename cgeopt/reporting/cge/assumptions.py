@@ -39,8 +39,7 @@ def scenarios_table(view: View) -> Table:
 
 def _describe(view: View, scenario: Scenario) -> Iterator[str]:
     words, own = view.words, scenario.settings
-    books = view.simulation.paths[scenario.name].ledger
-    if books and any([*books.windfall, *books.balance, *books.spending]):
+    if view.scenario_labels[scenario.name] in view.with_oil_money:
         yield _rule(view, scenario)
         if scenario.covers_all:
             yield words("scenario.covers_all")
@@ -64,7 +63,7 @@ def _rule(view: View, scenario: Scenario) -> str:
         facts["saved_pc"] = 100 * rule.a1 * (1 - rule.a2)
         facts["drawn_pc"] = 100 * (1 - rule.a1)
         facts["spent_pc"] = 100 - facts["saved_pc"]
-        if not facts["saved_pc"]:
+        if not (facts["saved_pc"] or scenario.settings.fund.opening_balance):
             kind = "spend-all"
         elif rule.a1 == 1:
             kind = "save-all" if rule.a2 == 0 else "save-part"
@@ -183,7 +182,7 @@ def checks_sheet(view: View) -> Sheet:
         rows,
     )
     blocks: list[Block] = [
-        Paragraph(words("checks.intro", solver=simulation.solver.replace("ipopt", "IPOPT"))),
+        Paragraph(words("checks.intro", solver=_value(view, "", simulation.solver))),
         Table(
             table, unit=words("checks.unit"), formats="0.0E+00", flagged_rows=list(rows[~passed])
         ),

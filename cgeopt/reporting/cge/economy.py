@@ -5,7 +5,7 @@ from collections.abc import Hashable
 import pandas as pd
 
 from cgeopt.reporting.blocks import Block, Grid, Paragraph, Sheet, Table
-from cgeopt.reporting.cge.view import FEW, View, signed
+from cgeopt.reporting.cge.view import FEW, FUND_FLOWS, View, signed
 from cgeopt.reporting.charts import Bars
 from cgeopt.reporting.text import fitting_format
 
@@ -19,7 +19,6 @@ _DUTCH_DISEASE = (
     "non_traded_employment",
 )
 _MOST_BARS = 64
-_FUND_FLOWS = ("windfall", "fund_return", "oil_spending", "fund")
 
 
 def _changes(view: View, *variables: str) -> dict[str, pd.DataFrame]:
@@ -73,7 +72,7 @@ def gdp_sheet(view: View) -> Sheet:
 
 def _drivers(view: View) -> list[Block]:
     words, drivers = view.words, view.simulation.drivers
-    if len(drivers) < 2:
+    if len(drivers) < 2 or not view.has_oil_money:
         return []
     labels = [
         words("gdp.trial", setting=words.get(f"setting.{row.key}", row.key), value=row.value)
@@ -178,7 +177,7 @@ def fund_sheet(view: View) -> Sheet | None:
     if not view.has_oil_money:
         return None
     words = view.words
-    flows = {view.name(flow): view.levels(flow)[view.scenarios] for flow in _FUND_FLOWS}
+    flows = {view.name(flow): view.levels(flow)[view.scenarios] for flow in FUND_FLOWS}
     if len(view.scenarios) > 1 and view.all_alike(windfall := flows[view.name("windfall")]):
         flows[view.name("windfall")] = windfall.iloc[:, :1].set_axis([words("fund.all")], axis=1)
     unit = words("fund.unit", unit=view.unit)
@@ -204,7 +203,7 @@ def _fund_books(view: View, unit: str) -> Table:
     ledgers = {view.scenario_labels[name]: path.ledger for name, path in simulation.paths.items()}
     opening = {name: books.policy.opening_balance for name, books in ledgers.items() if books}
     columns: dict[Hashable, pd.Series] = {words("fund.opening"): pd.Series(opening, dtype=float)}
-    columns |= {words(f"fund.{flow}"): view.levels(flow).sum() for flow in _FUND_FLOWS[:-1]}
+    columns |= {words(f"fund.{flow}"): view.levels(flow).sum() for flow in FUND_FLOWS[:-1]}
     columns[words("fund.closing")] = view.final_fund
     formats = dict.fromkeys(columns, view.money_format)
     columns[words("fund.share")], formats[words("fund.share")] = view.final_fund_share, "#,##0.0"
@@ -223,7 +222,7 @@ def _fund_books(view: View, unit: str) -> Table:
 def yearly_sheet(view: View) -> Sheet:
     words = view.words
     money = ["national_income"] * view.has_oil_money
-    money += ["consumption", "investment", "exports", "imports", *_FUND_FLOWS * view.has_oil_money]
+    money += ["consumption", "investment", "exports", "imports", *FUND_FLOWS * view.has_oil_money]
     change, growth, rate = (words(f"yearly.{name}") for name in ("change", "growth", "rate"))
     columns = {
         view.name("gdp"): view.levels("gdp"),

@@ -23,7 +23,7 @@ def findings(view: View) -> dict[str, str]:
         "windfall": _windfall(view),
         "gdp": [ranking(view, gdp, view.change("gdp").loc[year]), *_with_return(view, year)],
         "assumption": _what_gains_rest_on(view),
-        "trade": _exchange_rate(view),
+        "trade": [*_exchange_rate(view), *_exports(view)],
         "welfare": [ranking(view, welfare, view.total_welfare["per_cent"])],
         "losers": [*_losing_households(view), *_losing_activity(view)],
         "fund": _fund(view),
@@ -53,7 +53,7 @@ def cautions(view: View) -> list[str]:
 def ranking(view: View, subject: str, changes: pd.Series) -> str:
     """Which scenarios are highest and lowest, given their changes in per cent."""
     places = decimals(changes)
-    shown = changes.round(places)
+    shown = changes.map(lambda change: round(change, places))
     high, low = (against_baseline(view, end, places) for end in (shown.max(), shown.min()))
     if len(shown) == 1:
         return view.words("finding.only", subject=subject, scenario=list(shown.index), change=high)
@@ -96,6 +96,8 @@ def _windfall(view: View) -> Iterator[str]:
             share=abs(share),
             places=str(decimals(share)),
         )
+    elif windfall.any(axis=None):
+        yield words("finding.windfalls_differ")
     plans = {
         tuple(getattr(scenario.settings.spending, use) for use in SPENDING_USES)
         for scenario in view.simulation.study.scenarios
@@ -118,7 +120,7 @@ def _with_return(view: View, year: int) -> Iterator[str]:
 def _what_gains_rest_on(view: View) -> Iterator[str]:
     drivers = view.simulation.drivers
     trials = drivers[drivers["key"] == _ELASTICITY].dropna()
-    if trials.empty:
+    if trials.empty or not view.has_oil_money:
         return
     stated = drivers.iloc[0]
     scenario = view.simulation.study.scenario(stated["scenario"])
@@ -139,23 +141,29 @@ def _what_gains_rest_on(view: View) -> Iterator[str]:
 
 
 def _exchange_rate(view: View) -> Iterator[str]:
-    """The largest movement, whichever way it goes; and the deepest fall in non-oil exports."""
+    """The largest movement, and one the other way unless it is far smaller."""
     change = view.change("real_exchange_rate")
-    way, sign = ("appreciates", 1) if -change.min().min() >= change.max().max() else ("weakens", -1)
-    peak, year, scenario = _lowest(sign * change)
-    if not _is_loss(peak):
+    ways = [("appreciates", 1), ("weakens", -1)]
+    largest = -change.abs().max(axis=None)
+    if not _is_loss(largest):
         yield view.words("finding.steady_rate")
-    else:
-        peaks = (sign * change).min().round(decimals(peak))
+        return
+    for way, sign in sorted(ways, key=lambda way: (way[1] * change).min(axis=None)):
+        peak, year, _ = _lowest(sign * change)
+        if peak > largest / 4 or not _is_loss(peak):
+            continue
+        peaks = (sign * change).min().map(lambda each, peak=peak: round(each, decimals(peak)))
         leaders = list(peaks.index[peaks == peaks.min()])
+        when = "finding.in_year" if len(leaders) == 1 else "finding.at_peak"
         yield view.words(
             f"finding.{way}_most" if len(leaders) < len(peaks) else f"finding.{way}",
             scenarios=leaders,
             change=against_baseline(view, sign * peak),
-            when=view.words("finding.in_year", year=view.year(year))
-            if len(leaders) == 1
-            else view.words("finding.at_peak"),
+            when=view.words(when, year=view.year(year)),
         )
+
+
+def _exports(view: View) -> Iterator[str]:
     fall, year, scenario = _lowest(view.change("non_oil_exports"))
     if _is_loss(fall):
         has_oil = bool(view.settings.oil.activities)

@@ -1,9 +1,10 @@
 """A simulation as its reader sees it: under labels, in a language, with units."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from cgeopt.reporting.words import Words
 from cgeopt.study.scenarios import BASELINE
 
 PHRASES = tuple(Path(__file__).with_name(name) for name in ("words.toml", "settings.toml"))
+FUND_FLOWS = ("windfall", "fund_return", "oil_spending", "fund")
 FEW = 4  # so many households or scenarios can each have a chart, or columns, of their own
 
 
@@ -30,7 +32,8 @@ class View:
         self.years, self.report_years = simulation.years, simulation.report_years
         labels = {BASELINE: self.words("common.baseline")}
         for scenario in simulation.study.scenarios:
-            labels[scenario.name] = self._own(scenario.label, scenario.label_fa) or scenario.name
+            usual = self.words.get(f"paper.{scenario.name}", scenario.name)
+            labels[scenario.name] = self._own(scenario.label, scenario.label_fa) or usual
         self.scenario_labels = _distinct(labels)
         self.baseline, *self.scenarios = self.scenario_labels.values()
         self._by_item: dict[str, pd.DataFrame] = {}
@@ -59,7 +62,7 @@ class View:
     @cached_property
     def money_format(self) -> str:
         """Enough digits for a tenth of GDP."""
-        return fitting_format([self.levels("gdp").iloc[0, 0] / np.pi**2])
+        return fitting_format([self.simulation.economy.base.gdp / 10], whole=False)
 
     def year(self, year: int) -> str:
         """A year for a sentence: 1421, but 'year 12' in a study with no calendar."""
@@ -94,7 +97,10 @@ class View:
         """With the baseline first. A variable that has items, given none, is their sum."""
         if not item and self.simulation.items(variable):
             return self.by_item(variable).T.groupby(level=0, sort=False).sum().T
-        return self._labelled(self.simulation.levels(variable, item))
+        levels = self._labelled(self.simulation.levels(variable, item))
+        if variable in FUND_FLOWS:  # rounding error is no money
+            return levels.where(levels.abs() > 1e-9 * self.simulation.economy.base.gdp, 0.0)
+        return levels
 
     def change(self, variable: str, item: str = "") -> pd.DataFrame:
         """In per cent of the baseline."""
@@ -127,10 +133,15 @@ class View:
         table.index.name = self.words("common.year")
         return table
 
-    @cached_property
+    @property
     def has_oil_money(self) -> bool:
-        flows = ("windfall", "fund", "oil_spending")
-        return any(self.levels(flow).to_numpy().any() for flow in flows)
+        return bool(self.with_oil_money)
+
+    @cached_property
+    def with_oil_money(self) -> list[str]:
+        """The scenarios that have a windfall or a fund."""
+        flowing = pd.concat(map(self.levels, FUND_FLOWS)).any()
+        return list(flowing.index[flowing])
 
     @staticmethod
     def all_alike(table: pd.DataFrame) -> bool:
@@ -138,9 +149,8 @@ class View:
 
     @cached_property
     def final_fund(self) -> pd.Series:
-        """By scenario, at the end of the last year. Rounding error is no fund."""
-        fund = self.levels("fund")[self.scenarios].iloc[-1]
-        return fund.where(fund.abs() > 1e-9 * self.levels("gdp").iloc[0, 0], 0.0)
+        """By scenario, at the end of the last year."""
+        return self.levels("fund")[self.scenarios].iloc[-1]
 
     @property
     def final_fund_share(self) -> pd.Series:
@@ -179,7 +189,7 @@ class View:
         unit = self.words("common.change")
         return Table(data, title, unit=unit, formats=signed(data), heat="sign", note=note)
 
-    def by_scenario(self, columns: Mapping[Hashable, pd.Series]) -> pd.DataFrame:
+    def by_scenario(self, columns: Mapping[Any, pd.Series]) -> pd.DataFrame:
         """A row for each scenario."""
         table = pd.DataFrame(columns).reindex(self.scenarios)
         return table.rename_axis(self.words("common.scenario"))
