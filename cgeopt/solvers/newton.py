@@ -1,10 +1,8 @@
 """Newton's method, which keeps a factored Jacobian for as long as it makes good progress."""
 
-from collections.abc import Callable
-
 import numpy as np
 
-from cgeopt.solvers.compiled import Floats
+from cgeopt.solvers.linear import SMALL, Divide
 from cgeopt.solvers.system import SquareSystem
 
 TARGET = 1e-11  # the residuals' length at which a solver stops
@@ -18,9 +16,9 @@ _SHORTEST_STEP = 1e-4
 class Newton:
     def __init__(self, system: SquareSystem) -> None:
         self._system = system
-        self._divide: Callable[[Floats], Floats] | None = None
+        self._divide: Divide | None = None
         # A large Jacobian is dear, so it is kept through slower progress.
-        self._good_progress = 0.1 if system.size < 200 else 0.3
+        self._good_progress = 0.1 if system.size <= SMALL else 0.3
 
     def forget(self) -> None:
         """Drop the kept Jacobian, so that what follows does not depend on what went before."""
@@ -41,7 +39,7 @@ class Newton:
             if not error < before or ACCEPTED > error > max(TARGET, before / 2):
                 return
 
-    def _reuse_factor(self, divide: Callable[[Floats], Floats], error: float) -> float:
+    def _reuse_factor(self, divide: Divide, error: float) -> float:
         system = self._system
         numbers, unknowns = system.numbers, system.unknowns
         point = numbers[unknowns]
@@ -57,7 +55,7 @@ class Newton:
             point, error = trial, trial_error
         return error
 
-    def _damped_step(self, divide: Callable[[Floats], Floats], error: float) -> float:
+    def _damped_step(self, divide: Divide, error: float) -> float:
         system = self._system
         point = system.numbers[system.unknowns]
         step = divide(system.residuals)

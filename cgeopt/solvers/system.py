@@ -1,13 +1,11 @@
 """A compiled model with its unknowns chosen: as many as there are equations."""
 
-from collections.abc import Callable
 from math import sqrt
 
 import numpy as np
 
 from cgeopt.solvers.compiled import CompiledModel, Evaluator, Floats, Positions
-
-_DENSE_UP_TO = 600  # unknowns; input-output blocks fill a sparse factor in until about here
+from cgeopt.solvers.linear import SMALL, Divide, factorise
 
 
 class SquareSystem:
@@ -39,22 +37,9 @@ class SquareSystem:
         self._jacobian.run()
         return self._jacobian.result[self._square]
 
-    def factorise(self) -> Callable[[Floats], Floats] | None:
+    def factorise(self) -> Divide | None:
         """A function that divides by the Jacobian at `numbers`, or None if that is singular."""
-        slopes = self.slopes()
-        if not np.isfinite(slopes).all():
-            return None
-        try:
-            if self.size <= _DENSE_UP_TO:
-                jacobian = np.zeros((self.size, self.size))
-                jacobian[self.structure] = slopes
-                return np.linalg.inv(jacobian).dot
-            from scipy.sparse import csc_array
-            from scipy.sparse.linalg import splu
-
-            return splu(csc_array((slopes, self.structure), shape=(self.size, self.size))).solve
-        except (np.linalg.LinAlgError, RuntimeError):
-            return None
+        return factorise(self.slopes(), self.structure, self.size)
 
     def respond(self, numbers: Floats, changes: Floats) -> Floats:
         """How the outputs at a solution move, to first order, as fixed variables change.
@@ -66,7 +51,7 @@ class SquareSystem:
         if divide is None:
             raise np.linalg.LinAlgError("the Jacobian is singular")
         shape = (self._function.result.size, len(changes))
-        if self.size <= _DENSE_UP_TO:
+        if self.size <= SMALL:
             jacobian = np.zeros(shape)
             jacobian[self._rows, self._columns] = self._jacobian.result
         else:
