@@ -7,6 +7,7 @@ from cgeopt.errors import CgeoptError, InputError, SolveError
 
 if TYPE_CHECKING:
     from cgeopt.accounts.reader import read_sam
+    from cgeopt.api.optimize import optimize
     from cgeopt.api.project import init
     from cgeopt.api.run import Results, build_model, run
     from cgeopt.study.study import Study, load_study
@@ -22,6 +23,7 @@ __all__ = [
     "build_model",
     "init",
     "load_study",
+    "optimize",
     "read_sam",
     "run",
 ]
@@ -34,6 +36,7 @@ _HOMES = {
     "init": "api.project",
     "load_study": "study.study",
     "read_sam": "accounts.reader",
+    "optimize": "api.optimize",
     "run": "api.run",
 }
 

@@ -12,6 +12,7 @@ from cgeopt.cge.economy import Economy
 from cgeopt.cge.path import SolvedPath
 from cgeopt.errors import some_of
 from cgeopt.study.scenarios import Scenario
+from cgeopt.study.study import Study
 
 # By kind. `scenarios` and `accounts` are lists of names.
 TEXTS: Mapping[str, str] = {
@@ -56,13 +57,17 @@ class Note:
         return TEXTS[self.kind].format(**{**self.facts, **lists})
 
 
-def study_notes(economy: Economy, paths: Mapping[str, SolvedPath], count: int) -> tuple[Note, ...]:
-    """`count` is the number of reported years."""
-    return (*_about_settings(economy, paths), *_about_solutions(economy, paths, count))
+def study_notes(
+    economy: Economy, study: Study, paths: Mapping[str, SolvedPath]
+) -> tuple[Note, ...]:
+    reported = study.settings.years.final - study.settings.years.base + 1
+    return (*_about_settings(economy, study, paths), *_about_solutions(economy, paths, reported))
 
 
-def _about_settings(economy: Economy, paths: Mapping[str, SolvedPath]) -> Iterator[Note]:
-    base, study = economy.base, economy.study
+def _about_settings(
+    economy: Economy, study: Study, paths: Mapping[str, SolvedPath]
+) -> Iterator[Note]:
+    base = economy.base
     years = study.settings.years
     if dropped := sorted(set(years.report) - set(years.shown)):
         yield Note("report_years", {"years": ", ".join(map(str, dropped))})

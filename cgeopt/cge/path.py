@@ -12,6 +12,7 @@ from cgeopt.fund.ledger import FundPolicy, Ledger
 from cgeopt.solvers.compiled import Floats, Positions
 from cgeopt.solvers.continuation import NoSolutionError
 from cgeopt.solvers.extrapolation import DEPTH, extrapolate
+from cgeopt.study.scenarios import BASELINE
 from cgeopt.study.settings import Settings
 
 WALRAS_LIMIT = 1e-8  # of GDP
@@ -62,7 +63,7 @@ def solve_path(economy: Economy, plan: Plan, method: str = "newton") -> SolvedPa
         try:
             residuals[t] = solver.solve(row, known)
         except NoSolutionError as failure:
-            cause = no_equilibrium(economy, plan.fund is None, known, failure.nearest, row)
+            cause = no_equilibrium(economy, plan.name == BASELINE, known, failure.nearest, row)
             raise YearFailed(plan.name, int(plan.years[t]), plan.settings, cause) from None
         walras_gap, *volumes = found[checks].tolist()
         if not (abs(walras_gap) < WALRAS_LIMIT and min(volumes) > _ROUNDING):

@@ -56,9 +56,14 @@ class EulerEquation:
         return replace(plan, numbers=numbers)
 
 
-def solve_with_foresight(euler: EulerEquation, plan: Plan, method: str = "newton") -> SolvedPath:
-    """Search for the shifts with quick Newton passes; then solve each year with `method`."""
-    path = _search(euler, _first_pass(euler, plan))
+def solve_with_foresight(
+    euler: EulerEquation, plan: Plan, method: str = "newton", slopes: Floats | None = None
+) -> SolvedPath:
+    """Search for the shifts with quick Newton passes; then solve each year with `method`.
+
+    The search starts from the plan's shifts, and from a nearby path's `slopes` if given.
+    """
+    path = _search(euler, _first_pass(euler, plan), slopes)
     if method != "newton":
         path = solve_path(euler.economy, euler.with_shifts(plan, euler.shifts(path)), method)
     gap = np.abs(euler.gaps(path))
@@ -86,10 +91,9 @@ def _first_pass(euler: EulerEquation, plan: Plan) -> SolvedPath:
         raise failure from None
 
 
-def _search(euler: EulerEquation, path: SolvedPath) -> SolvedPath:
-    """Broyden's method, with exact slopes at the start and whenever a step fails."""
-    gaps, slopes = euler.gaps(path), None
-    exact, length = False, 1.0
+def _search(euler: EulerEquation, path: SolvedPath, slopes: Floats | None) -> SolvedPath:
+    """Broyden's method, with exact slopes whenever it has none or a step fails."""
+    gaps, exact, length = euler.gaps(path), False, 1.0
     for _ in range(_MOST_PASSES):
         if np.abs(gaps).max() < _TARGET or length < _SHORTEST_STEP:
             break

@@ -26,6 +26,7 @@ class Simulation:
     """The baseline and the scenarios of one study, solved and verified."""
 
     economy: Economy
+    study: Study
     paths: Mapping[str, SolvedPath]  # the baseline first; they run on into the look-ahead years
     solver: str
     checks: pd.DataFrame  # scenario, check (a key of checks.CHECKS), worst, limit
@@ -35,10 +36,6 @@ class Simulation:
     baseline's, less 1. The first row is the scenario with the highest gain in the last report year,
     as stated (an empty key); each other row changes one key, and its gain is NaN if that has no
     solution. Empty where no scenario spends oil money."""
-
-    @property
-    def study(self) -> Study:
-        return self.economy.study
 
     @property
     def sam(self) -> Sam:

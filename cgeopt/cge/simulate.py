@@ -1,13 +1,16 @@
 """Runs a study: the baseline, then each scenario."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 from cgeopt.cge.baseline import last_solved_year, plan_baseline
 from cgeopt.cge.checks import solution_checks
 from cgeopt.cge.drivers import gain_drivers
 from cgeopt.cge.economy import Economy
 from cgeopt.cge.notes import study_notes
-from cgeopt.cge.path import solve_path
+from cgeopt.cge.path import SolvedPath, solve_path
 from cgeopt.cge.results import Simulation
-from cgeopt.cge.scenario import solve_scenario
+from cgeopt.cge.scenario import SolvedScenario, solve_scenario
 from cgeopt.progress import Progress, silent
 from cgeopt.study.scenarios import BASELINE
 
@@ -30,13 +33,25 @@ def simulate(
         scenarios.append(solve_scenario(economy, baseline, scenario, solver))
 
     progress("Checking the solutions and their assumptions", steps - 1, steps)
+    return summarise(economy, baseline, scenarios, solver)
+
+
+def summarise(
+    economy: Economy,
+    baseline: SolvedPath,
+    scenarios: Sequence[SolvedScenario],
+    solver: str,
+    drivers: bool = True,
+) -> Simulation:
+    """Check solved paths, and gather them with what a reader should know about them."""
     paths = {BASELINE: baseline, **{solved.scenario.name: solved.path for solved in scenarios}}
-    years = study.settings.years
+    study = replace(economy.study, scenarios=tuple(solved.scenario for solved in scenarios))
     return Simulation(
         economy=economy,
+        study=study,
         paths=paths,
         solver=solver,
         checks=solution_checks(economy, baseline, scenarios),
-        notes=study_notes(economy, paths, years.final - years.base + 1),
-        drivers=gain_drivers(economy, baseline, scenarios),
+        notes=study_notes(economy, study, paths),
+        drivers=gain_drivers(economy, baseline, scenarios if drivers else []),
     )

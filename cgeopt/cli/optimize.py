@@ -1,5 +1,43 @@
-"""The `cgeopt optimize` command."""
+"""The command `cgeopt optimize`."""
+
+from math import isnan
 
 import typer
 
+from cgeopt.cli.console import progress_bar, say, show_table, warn
+from cgeopt.cli.options import (
+    OutOption,
+    SetOption,
+    StudyArgument,
+    open_study,
+    report_folder,
+    say_written,
+)
+
 app = typer.Typer()
+
+
+@app.command()
+def optimize(
+    study: StudyArgument = None, assignments: SetOption = None, out: OutOption = None
+) -> None:
+    """Find the best spending path, and what each rule costs."""
+    from cgeopt.api.optimize import optimize as find
+    from cgeopt.reporting.optimal import cautions, findings
+
+    chosen = open_study(study, assignments)
+    folder = report_folder(out, f"{chosen.name}-optimize")
+    with progress_bar() as progress:
+        results = find(chosen, progress=progress)
+        progress("Writing the report", 1, 1)
+        written = results.write(folder)
+    rows = [
+        [str(name), f"{gain:+z.2f}", "" if isnan(cost) else f"{cost:z.3f}"]
+        for name, gain, cost in results.scores[["gain", "cost"]].itertuples()
+    ]
+    header = ["Scenario", "Gain over the baseline", "Cost against the optimum"]
+    show_table("Welfare, in per cent of consumption", header, rows)
+    say("\n".join(findings(results)))
+    for note in cautions(results):
+        warn(f"Note: {note}")
+    say_written(written)

@@ -16,6 +16,7 @@ from cgeopt.study.validation import keys_of, validate
 from cgeopt.tables.text import read_toml
 
 DEFAULT_STUDY = "iran"
+_FILE_KEYS = ("file", "accounts", "portfolio")
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,18 @@ class Study:
         path = self.path.parent / Path(file).expanduser()
         # A study written on Windows may have backslashes.
         return path if path.exists() else self.path.parent / file.replace("\\", "/")
+
+    def with_full_paths(self) -> dict[str, Any]:
+        """Its keys, for a study file in another folder."""
+
+        def moved(value: Any, key: str = "") -> Any:
+            if isinstance(value, Mapping):
+                return {name: moved(each, name) for name, each in value.items()}
+            if key in _FILE_KEYS and isinstance(value, str) and self.locate(value).is_file():
+                return self.locate(value).resolve().as_posix()
+            return value
+
+        return moved(self.stated)
 
     def read_sam(self) -> Sam:
         named = self.settings.sam

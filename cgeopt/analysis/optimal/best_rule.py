@@ -1,0 +1,65 @@
+"""Welfare over the two parameters of the paper's rule, and the best pair."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from cgeopt.analysis.optimal.scoring import Yardstick
+from cgeopt.cge.path import SolvedPath
+from cgeopt.errors import SolveError
+from cgeopt.fund.rules import TwoParameter
+
+_FINEST_STEP = 0.001
+_NOISE = 1e-9  # differences of welfare below this are rounding
+
+
+class RuleSearch:
+    """Each pair is solved once, starting from the pair before it."""
+
+    def __init__(self, yardstick: Yardstick, tried: Callable[[], None] = lambda: None) -> None:
+        self._yardstick, self._tried = yardstick, tried
+        self._welfare: dict[TwoParameter, float] = {}
+        self._near: SolvedPath | None = None
+        self._slopes = yardstick.euler.slopes(yardstick.reference) if yardstick.euler else None
+
+    def welfare(self, a1: float, a2: float) -> float:
+        """NaN where the economy has no solution."""
+        yardstick, rule = self._yardstick, TwoParameter(round(a1, 9), round(a2, 9))
+        if rule.a1 == 0 or (rule.a2 == 1 and not yardstick.fund.opening_balance):
+            rule = TwoParameter()  # these all spend everything
+        if rule not in self._welfare:
+            self._tried()
+            try:
+                plan = yardstick.under(rule, f"a1 = {a1:g}, a2 = {a2:g}")
+                self._near = yardstick.solve(plan, self._near, self._slopes)
+                self._welfare[rule] = yardstick.welfare(self._near)
+            except SolveError:
+                self._welfare[rule] = np.nan
+        return self._welfare[rule]
+
+    def map(self, points: int) -> pd.DataFrame:
+        """Welfare, with a1 down the rows and a2 across."""
+        values = np.linspace(0, 1, points).round(9).tolist()
+        welfare = [[self.welfare(a1, a2) for a2 in values] for a1 in values]
+        return pd.DataFrame(welfare, pd.Index(values, name="a1"), pd.Index(values, name="a2"))
+
+    def best(self, welfare: pd.DataFrame) -> TwoParameter:
+        """Climb from the map's best point, in ever shorter steps.
+
+        Along the edges a1 = 0 and a2 = 1 the rule does not change, so the climb starts inside.
+        """
+        inside = welfare.iloc[1:, :-1].stack().dropna()
+        if inside.empty:
+            return TwoParameter()
+        point, step = np.array(inside.idxmax()), welfare.index[1] / 2
+        moves = np.array([(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1) if i or j])
+        while step > _FINEST_STEP:
+            nearby = np.clip(point + step * moves, 0, 1)
+            higher = (p for p in nearby if self.welfare(*p) > self.welfare(*point) + _NOISE)
+            better = next(higher, None)
+            point, step = (point, step / 2) if better is None else (better, step)
+        edges = [(0.0, 1.0), *welfare.iloc[:, -1:].stack().dropna().index]
+        rounded = point.round(3)
+        candidates = [pair for pair in (*edges, rounded) if np.isfinite(self.welfare(*pair))]
+        return TwoParameter(*map(float, max(candidates, key=lambda pair: self.welfare(*pair))))

@@ -1,0 +1,100 @@
+"""One yardstick for the rules and the optimum: discounted household utility over the baseline's.
+
+Spending is chosen up to `years.last + extra_years`. Then every policy alike spends the windfall
+and the fund's return for `tail_years`, and the last year's gain is taken to go on as a fixed real
+amount. So the model itself values the fund, capital and know-how that a policy leaves.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cgeopt.cge.baseline import plan_baseline
+from cgeopt.cge.economy import Economy
+from cgeopt.cge.path import Plan, SolvedPath, solve_path
+from cgeopt.cge.ramsey import solve_with_foresight
+from cgeopt.cge.scenario import SolvedScenario, euler_equation, plan_scenario, reference_path
+from cgeopt.fund.rules import Position, Rule, Spending, TwoParameter
+from cgeopt.solvers.compiled import Floats
+from cgeopt.study.scenarios import Scenario
+
+
+@dataclass(frozen=True)
+class ThenSpendAll:
+    rule: Rule
+    chosen: int  # the number of years, from the base year, in which `rule` decides
+
+    def spend(self, now: Position) -> Spending:
+        return self.rule.spend(now) if now.t < self.chosen else Spending(now.oil)
+
+
+class Yardstick:
+    """Solves and scores policies under the study's own settings."""
+
+    def __init__(self, economy: Economy, extra_years: int, tail_years: int) -> None:
+        self.economy, self.settings = economy, economy.study.settings
+        self.extra_years, self.tail_years = extra_years, tail_years
+        years = self.settings.years
+        self.chosen = years.final - years.base + 1 + extra_years
+        last = years.final + extra_years + tail_years
+        self.baseline = solve_path(economy, plan_baseline(economy, last))
+        self.reference = reference_path(economy, self.baseline, self.settings)
+        self.euler = euler_equation(economy, self.reference, self.settings)
+        self.plan = plan_scenario(economy, self.reference, self.scenario("optimal", TwoParameter()))
+        assert self.plan.fund is not None
+        self.fund = self.plan.fund
+        self.first = self.fund.revenue.start
+
+        trend = self.baseline.numbers[:, economy.at("trend")[0]]
+        patience = 1 / (1 + self.settings.economy.time_preference)
+        self.weights = patience ** np.arange(len(trend), dtype=float)
+        self.weights[-1] /= 1 - patience / max(1.0, trend[-1] / trend[-2])
+
+    def scenario(self, name: str, rule: Rule, rule_name: str = "two-parameter") -> Scenario:
+        return Scenario(name, rule_name, rule, self.settings)
+
+    def limited(self, scenario: Scenario) -> Scenario:
+        """The scenario with the tail that all policies share."""
+        return replace(scenario, rule=ThenSpendAll(scenario.rule, self.chosen))
+
+    def solve(
+        self, plan: Plan, near: SolvedPath | None = None, slopes: Floats | None = None
+    ) -> SolvedPath:
+        """A variant of `self.plan`. A `near` path and its Euler slopes make that quicker."""
+        if near is not None:
+            numbers, start = plan.numbers.copy(), [*plan.unknowns, *self.economy.at("saving_shift")]
+            numbers[:, start] = near.numbers[:, start]
+            plan = replace(plan, numbers=numbers)
+        if self.euler is None:
+            return solve_path(self.economy, plan)
+        return solve_with_foresight(self.euler, plan, slopes=slopes)
+
+    def under(self, rule: Rule, name: str) -> Plan:
+        fund = replace(self.fund, rule=ThenSpendAll(rule, self.chosen))
+        return replace(self.plan, name=name, fund=fund)
+
+    def solved(self, scenario: Scenario) -> SolvedScenario:
+        path = self.solve(self.under(scenario.rule, scenario.name))
+        return SolvedScenario(scenario, path, self.reference, self.euler)
+
+    def welfare(self, path: SolvedPath) -> float:
+        """Households' log utilities are weighted by their base spending beyond subsistence."""
+        utility = self.economy.signal["utility"]
+        gain = np.sinh(path.outputs[:, utility]) - np.sinh(self.baseline.outputs[:, utility])
+        return float(self.weights @ gain)
+
+    def consumption_equivalent(self, path: SolvedPath, welfare: float) -> float:
+        """The rise in every household's spending, in every year, that lifts `path` to `welfare`."""
+        economy, tastes = self.economy, self.economy.tastes
+        seen = economy.observe(path.numbers, "surplus", "outlay")
+        outlay = seen["outlay"][:, [list(economy.model.sharing).index(h) for h in tastes]]
+        surplus = np.array([taste.surplus for taste in tastes.values()])
+        spending = np.array([sum(taste.purchases.values()) for taste in tastes.values()])
+        leverage = spending * outlay / (surplus * seen["surplus"])
+        weights = np.outer(self.weights, surplus / surplus.sum())
+        wanted, rise = welfare - self.welfare(path), 0.0
+        for _ in range(50):  # Newton's method, kept where every household has a surplus
+            short = wanted - (weights * np.log1p(rise * leverage)).sum()
+            step = short / (weights * leverage / (1 + rise * leverage)).sum()
+            rise = max(rise + step, (rise - 1 / leverage.max()) / 2)
+        return float(rise)
