@@ -76,7 +76,7 @@ def read_options(model: Model) -> Options:
     asked = numbers("conditional_variance_decomposition", [], 1, MOST_RESPONSE_PERIODS)
     grid = number("filtered_theoretical_moments_grid", number("hp_ngrid", 512, 8, 1e5), 8, 1e5)
     return Options(
-        periods=max(Options.periods, int(number("irf", 0, 0, MOST_RESPONSE_PERIODS))),
+        periods=max(Options.periods, int(min(number("irf", 0, 0, 1e9), MOST_RESPONSE_PERIODS))),
         lags=max(Options.lags, int(number("ar", 0, 0, MOST_RESPONSE_PERIODS))),
         horizons=tuple(sorted({*Options.horizons, *map(int, asked)})),
         loglinear="loglinear" in given,

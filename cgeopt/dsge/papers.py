@@ -25,6 +25,7 @@ class Experiment:
     scenarios: list[str]
     variables: list[str]
     against_gdp: list[str] = field(default_factory=list)
+    quarters: int | None = None  # How many to draw, where the effects are soon over.
 
 
 @dataclass(frozen=True)

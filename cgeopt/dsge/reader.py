@@ -1,5 +1,6 @@
 """Reads a Dynare `.mod` file into a Model."""
 
+import re
 from pathlib import Path
 from typing import Literal
 
@@ -132,9 +133,7 @@ class _Reader:
         elif word == "check":
             self.options |= self._options(statement)
         else:
-            if word not in keywords.WITH_FORMULA:
-                # With its ';' missing, a command would swallow the next statement unseen.
-                parse(statement.rest, "command")
+            _check_ended(statement)
             return False
         return True
 
@@ -283,6 +282,13 @@ class _Reader:
             not_run=tuple(self.not_run),
             notes=tuple(self.notes),
         )
+
+
+def _check_ended(command: Statement) -> None:
+    """With its ';' missing, a command that is not run would swallow the next statement unseen."""
+    bare = re.sub(r"(?s)\(.*\)", " ", command.rest.text, count=1)
+    if "=" in bare or keywords.KEYWORDS & set(re.findall(r"\n\s*(\w+)", bare.lower())):
+        raise InputError(f"{command.place}: a ';' is missing after '{command.keyword}'.")
 
 
 def _check_counts(equations: list[Equation], symbols: dict[str, Symbol], place: str) -> None:

@@ -96,7 +96,7 @@ def _with_experiments(results: Results, paper: Paper, settings: dict[str, float]
         if kept := [key for key, x in settings.items() if scenario.settings.get(key, x) != x]:
             notes.append(f"In the experiments, '{scenario.label}' keeps its own {some_of(kept)}.")
     comparisons = [
-        _compare(experiment, cases, results.periods)
+        _compare(experiment, cases, experiment.quarters or results.periods)
         for experiment in paper.experiments
         if (
             cases := {

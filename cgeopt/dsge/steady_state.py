@@ -122,7 +122,7 @@ def _ran_away(static: _Static, start: Array, found: Array) -> bool:
     if not far.any():
         return False
     dated = static.system.jacobians(found, static.exogenous, static.parameters)
-    slopes = sum(np.abs(matrix.full()) for matrix in dated[:3])[:, : len(found)]
+    slopes = np.abs([matrix.full() for matrix in dated[:3]]).sum(axis=0)[:, : len(found)]
     terms = (slopes * np.maximum(np.abs(found), 1e-3))[: len(found)]
     sizes = terms.sum(axis=1) + 1e-3 * np.abs(dated[3].full()).sum(axis=1)[: len(found)]
     return bool((far & ~(terms > 1e-8 * sizes[:, None]).any(axis=0)).any())

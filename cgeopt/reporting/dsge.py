@@ -18,6 +18,7 @@ from cgeopt.reporting.output import inputs_table, write_report
 _MOST_CHARTS = 12
 _MOST_SHOCKS = 12
 _MOST_PERIODS = 200
+_LONGEST_BAR_LABEL = 22
 _OWN_UNITS = "each variable's own units"
 
 
@@ -191,7 +192,9 @@ def _share_chart(results: Results) -> Bars | None:
     shares = shares.loc[[name for name in shown_variables(results) if name in shares.index]]
     if shares.empty or not 1 < len(shares.columns) <= _MOST_SHOCKS:
         return None
-    table = _by_shock(solution.model, shares)
+    names = {name: label(solution.model, name) for name in shares.index}
+    short = {name: text for name, text in names.items() if len(text) <= _LONGEST_BAR_LABEL}
+    table = shares.rename(index=short, columns=lambda name: full_name(solution.model, name))
     return Bars("Variance by shock", table, unit="% of variance", horizontal=True, stacked=True)
 
 

@@ -159,7 +159,8 @@ def test_failures_name_the_equations_or_roots_at_fault(solved, variables, equati
 def test_a_sector_that_shrinks_to_nothing_is_no_steady_state():
     """From initval, Newton's method heads for a private sector of size zero."""
     s = solve("public_investment", {"alpha_kp": 0.7, "beta": 0.995, "ineff": 0}).steady_state
-    assert s.A * s.KP**0.7 * s.KG**0.15 * s.LP**0.15 / s.YP == pytest.approx(1, rel=1e-9)
+    output = s.A * s.KP**0.7 * s.KG**0.15 * s.LP**0.15
+    assert output / s.YP == pytest.approx(1, rel=1e-9)
 
 
 def test_a_wrong_steady_state_model_is_caught_unless_the_file_waives_the_check(solved):

@@ -50,6 +50,7 @@ def persistence(solution):
         ("verbatim;\nfor i = 1:2\ndisp(i)\nend\nz = 0.2;\nend;\nhalf = z;", 0.2),
         ("rho = mystery(3);\nhalf = 0.1;", 0.1),
         ("options_.qz_criterium = 1+1e-6;", 0.4),
+        ("save_params_and_steady_state('a.txt'); forecast(periods=4) x;", 0.4),
         ("homotopy_setup; half, 0.1, 0.6; end; steady;", 0.6),
         ("@#define f(n) = n/10\n@#for i in 1:2:5\nhalf = @{f(i)};\n@#endfor", 0.5),
         ('// @{undefined}\n@#ifdef other\n@#error "no"\n@#endif', 0.4),
@@ -59,6 +60,11 @@ def persistence(solution):
 )
 def test_values_follow_the_file_as_dynare_would(solved, before, expected):
     assert persistence(solved(model(before))) == pytest.approx(expected)
+
+
+def test_the_first_line_may_define_macro_variables(solved):
+    text = "// --+ options: nolog, -Dn=3 +--\n@#ifndef n\n@#define n = 1\n@#endif\n"
+    assert persistence(solved(text + model("half = @{n}/10;"))) == pytest.approx(0.3)
 
 
 def test_what_follows_stoch_simul_is_listed_and_not_run(solved):
@@ -110,7 +116,8 @@ def test_a_parameter_that_the_steady_state_computes_cannot_be_set(solved):
         ("x = 1;", "not a declared parameter"),
         ("var rho;", "already declared"),
         ("predetermined_variable x;", "Did you mean 'predetermined_variables'"),
-        ("model_info\nhalf = 0.1;", "."),
+        ("model_info\nhalf = 0.1;", "';' is missing"),
+        ("model_info", "';' is missing"),
         ("shocks; var e = -1; end;", "comes to -1"),
         ("varexo u; shocks; var u = 1; corr e, u = 2; end;", "no shocks can have"),
         ("stoch_simul(partial_information);", "would change the results"),

@@ -49,9 +49,6 @@ REFUSED_BEFORE = {
     "method_of_moments": "this estimation is not run, and it changes the parameters. Remove it",
 }
 
-# These take a formula or numbers, where other commands take options and names.
-WITH_FORMULA = _words("planner_objective dsample periods set_time dynatype dynasave rplot")
-
 REFUSED_IN_ESTIMATION = _words("""
     observation_trends deterministic_trends heteroskedastic_shocks filter_initial_state
     estimated_params_remove unit_root_vars

@@ -33,8 +33,16 @@ class _Directive:
 def expand(path: Path) -> tuple[list[Line], list[Path]]:
     """The file's lines with every macro carried out, and the files that were read."""
     expansion = _Expansion(path)
-    expansion.run(_nest(read_lines(path)), 0)
+    lines = read_lines(path)
+    expansion.run([*_first_line_options(lines[0]), *_nest(lines)], 0)
     return expansion.lines, list(dict.fromkeys(expansion.files))
+
+
+def _first_line_options(line: Line) -> Iterator[_Directive]:
+    """The macro variables that a first line such as `// --+ options: -Dn=2 +--` defines."""
+    if found := re.match(r"\s*//\s*--\+\s*options:([^+]*)\+--", line.text):
+        for definition in re.findall(r"(?<![^\s,])-D([^\s,]+)", found[1]):
+            yield _Directive("define", definition, line)
 
 
 def _directives(lines: list[Line]) -> Iterator[Line | _Directive]:
