@@ -8,18 +8,21 @@ one problem and changes its target, as its own plotting does. Exits with 1 if cg
 
 import sys
 import time
+import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from statistics import median
 
 import numpy as np
 from pypfopt import EfficientFrontier
+from pypfopt.exceptions import OptimizationError
 
 from cgeopt.portfolio.limits import Limits
 from cgeopt.portfolio.moments import Array, Moments, Sample, estimate
 from cgeopt.portfolio.optimiser import frontier
 
 REPEATS = 5
-PRECISE = {"tol_gap_abs": 1e-14, "tol_gap_rel": 1e-14, "tol_feas": 1e-14}
+PRECISE = {"tol_gap_abs": 1e-13, "tol_gap_rel": 1e-13, "tol_feas": 1e-13}
 
 
 def market(count: int) -> Moments:
@@ -39,7 +42,11 @@ def ours(moments: Moments, points: int) -> Array:
 
 def peer(moments: Moments, targets: Array, **solver: object) -> Array:
     problem = EfficientFrontier(moments.mean, moments.covariance, **solver)
-    return np.array([list(problem.efficient_return(float(t)).values()) for t in targets])
+    weights = np.full((len(targets), len(moments.mean)), np.nan)
+    for row, target in enumerate(targets):
+        with suppress(OptimizationError), warnings.catch_warnings(action="ignore"):
+            weights[row] = list(problem.efficient_return(float(target)).values())
+    return weights
 
 
 def timed(job: Callable[[], Array]) -> tuple[float, Array]:
@@ -55,8 +62,9 @@ def timed(job: Callable[[], Array]) -> tuple[float, Array]:
 def main(count: int = 100, points: int = 50) -> None:
     moments = market(count)
     our_time, exact = timed(lambda: ours(moments, points))
-    # The peer refuses the very highest return, so its last target is a hair lower.
-    targets = np.minimum(exact @ moments.mean, moments.mean.max() - 1e-8)
+    # The peer may refuse the very highest return, so it is spared that one point.
+    exact = exact[:-1]
+    targets = exact @ moments.mean
     print(f"{points}-point frontier, {count} assets; CPU time, median of {REPEATS}")
     print(f"{'cgeopt':34}{our_time:8.3f} s")
     peer_times = []
@@ -68,7 +76,8 @@ def main(count: int = 100, points: int = 50) -> None:
         peer_times.append(seconds)
         print(
             f"{name:34}{seconds:8.3f} s  {seconds / our_time:5.1f} times as long; "
-            f"weights differ by at most {np.abs(weights - exact).max():.1e}"
+            f"weights differ by at most {np.nanmax(np.abs(weights - exact)):.1e}; "
+            f"unsolved points: {np.isnan(weights[:, 0]).sum()}"
         )
     sys.exit(our_time > min(peer_times))
 

@@ -73,6 +73,8 @@ def _grid(
 ) -> tuple[pd.DataFrame, str, float]:
     """The dates at which prices are compared, their frequency, and its length in days."""
     grid, frequency, length = coarsest.points, coarsest.frequency, coarsest.period_days
+    if frequency == coarsest.column.table.frequency:  # its empty rows are gaps to be reported
+        grid = pd.concat([coarsest.column.rows, grid]).drop_duplicates("day").sort_values("day")
     if settings.frequency and settings.frequency != frequency:
         if periods.DAYS[settings.frequency] < length:
             raise InputError(
@@ -99,7 +101,7 @@ def _sample(one: Series, grid: pd.DataFrame, length: float, owner: Series | None
         return points.groupby("month").last().reindex(grid["month"])
     alike = one.period_days == length
     return pd.merge_asof(
-        grid[["day"]],
+        grid[["day"]].astype("int64"),
         points,
         on="day",
         direction="nearest" if alike else "backward",

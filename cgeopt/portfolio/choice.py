@@ -125,7 +125,8 @@ def _rivals(problem: Problem, chosen: Array, least: Array) -> dict[str, Array]:
     for name, weights in problem.allocations.items():
         rivals[name] = weights
         target = within_reach(float(moments.mean @ weights), limits.reachable(moments.mean))
-        if target is not None:
+        # Below the minimum's own return, the minimum is better on both counts.
+        if target is not None and target > moments.mean @ least:
             match = least_variance(moments, limits, target, settings.oil.wealth)
             rivals[AT_SAME_RETURN.format(name)] = match
     return rivals | {EQUAL: np.full(limits.count, 1 / limits.count)}

@@ -153,6 +153,8 @@ def _allocation(
             f"{opening} is not the minimum: it gives {_subject(problem)} a volatility of "
             f"{_rate(risk[name])}, against {_rate(risk[least])}."
         )
+        if match not in weights.index:
+            yield f"Nor does it earn more than the minimum: its expected return is {earns}."
     if match in weights.index:
         yield (
             f"At that allocation's own return of {earns}, the least variance is at "

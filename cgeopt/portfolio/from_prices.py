@@ -14,6 +14,7 @@ from cgeopt.portfolio.moments import Sample, check_sample, estimate, ledoit_wolf
 from cgeopt.portfolio.periods import span_of
 from cgeopt.portfolio.series import Column, Series, jumps, read_columns, series_of
 from cgeopt.portfolio.settings import Basis, Settings, chosen_assets, find_name
+from cgeopt.tables.labels import words_of
 
 _MOST_JUMPS = 8
 
@@ -45,7 +46,11 @@ def from_prices(settings: Settings, folder: Path, source: str) -> Evidence:
         basis,
         tuple(columns),
         (*_method_notes(history, settings.shrink), *notes),
-        (*_break_cautions(series, aligned), *_sample_cautions(history, settings.shrink)),
+        (
+            *_column_cautions({name: columns[name] for name in assets}, settings),
+            *_break_cautions(series, aligned),
+            *_sample_cautions(history, settings.shrink),
+        ),
         history,
         tuple(dict.fromkeys(column.file for column in columns.values())),
     )
@@ -154,6 +159,24 @@ def _method_notes(history: History, shrink: bool) -> list[str]:
             "variances and no correlation."
         )
     return notes
+
+
+def _column_cautions(assets: Mapping[str, Column], settings: Settings) -> list[str]:
+    """Columns that may not hold what they are taken to."""
+    cautions = [
+        f"'{name}' is taken as an asset that the fund can buy. If it is {what}, say so with "
+        f"{option}, or leave it out with --exclude."
+        for word, what, option in (("cpi", "a price index", "--cpi"), ("brent", "oil", "--oil"))
+        for name in assets
+        if word in words_of(name) and not settings.only
+    ]
+    in_percent = [c for c in assets.values() if c.values == "percent-returns"]
+    if in_percent and all(c.table.frame[c.heading].abs().max() < 0.5 for c in in_percent):
+        cautions.append(
+            "Read as per cent, no return reaches 0.5%. If the cells carry a % sign, or 0.05 means "
+            "5%, use --values returns."
+        )
+    return cautions
 
 
 def _break_cautions(series: Sequence[Series], aligned: Aligned) -> list[str]:

@@ -13,6 +13,7 @@ from cgeopt.portfolio.moments import Array
 _SLACK = 1e-9
 _SIMPLEX = {
     "method": "highs-ds",
+    "presolve": False,  # which can call an unbounded problem infeasible
     "primal_feasibility_tolerance": 1e-10,
     "dual_feasibility_tolerance": 1e-10,
 }

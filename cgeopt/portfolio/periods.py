@@ -54,6 +54,15 @@ def even_rows(frequency: str, first: int, last: int, calendar: Calendar | None) 
     return pd.DataFrame({"label": labels, "day": days, "month": months})
 
 
+def period_before(rows: pd.DataFrame, length: float, calendar: Calendar | None) -> pd.DataFrame:
+    """The rows moved back by a period of `length` days. A month's end stays a month's end."""
+    span = next((span for name, span in MONTHS.items() if DAYS[name] == length), 0)
+    if not span:
+        return rows.assign(day=rows["day"] - round(length))
+    back = [_month_end(m, calendar) - _month_end(m - span, calendar) for m in rows["month"]]
+    return rows.assign(day=rows["day"] - back, month=rows["month"] - span)
+
+
 def span_of(text: str, where: str) -> tuple[int, int]:
     """The first and last day of a date, month, quarter or year that a setting names."""
     # Alone, 2024-03 could also be a third quarter; with a day added it cannot.

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cgeopt.errors import InputError
-from cgeopt.portfolio.periods import YEAR, frequency_of, is_one_period, rows_of
+from cgeopt.portfolio.periods import frequency_of, is_one_period, period_before, rows_of
 from cgeopt.portfolio.settings import Basis, PriceFile, Settings, Values, find_name
 from cgeopt.tables.labels import label_key, words_of
 from cgeopt.tables.series import SeriesTable, read_series
@@ -145,15 +145,14 @@ def _compounded(name: str, column: Column, points: pd.DataFrame, length: float) 
             "--values prices, returns (where 0.05 is 5%) or percent-returns (where 5 is 5%)."
         )
     follows = np.append(False, is_one_period(np.diff(points["day"]), length))
-    before = points["day"] - round(length)
-    if length == 1:
+    if length == 1:  # an empty day between two returns is a gap, where a holiday is not
         follows[1:] &= np.diff(points.index) == 1
-        previous_row = column.rows["day"].shift().loc[points.index]
-        before = previous_row.where(is_one_period(points["day"] - previous_row, 1), before)
     stretch = np.cumsum(~follows)
     points = points.assign(level=(1 + returns).groupby(stretch).cumprod(), stretch=stretch)
-    months = points["month"] - round(12 * length / YEAR)
-    starts = points.assign(level=1.0, day=before.astype(int), month=months)[~follows]
+    starts = period_before(points[~follows], length, column.table.calendar).assign(level=1.0)
+    row_above = column.rows["day"].shift().loc[starts.index]
+    is_start = is_one_period(points["day"][~follows] - row_above, length)
+    starts["day"] = row_above.where(is_start, starts["day"]).astype(int)
     joined = pd.concat([points, starts]).drop_duplicates("day")
     return joined.sort_values("day")
 

@@ -21,7 +21,7 @@ from cgeopt.reporting.blocks import (
     Sheet,
     Table,
 )
-from cgeopt.reporting.charts import Bars, Lines, Scatter, Trace
+from cgeopt.reporting.charts import Bars, Scatter, Trace
 from cgeopt.reporting.output import inputs_table, write_report
 
 _LABELS = {
@@ -151,10 +151,9 @@ def _frontier(choice: Choice) -> Iterator[Block]:
         "Each point is the portfolio of least variance for its return, within the limits. "
         "The first is the minimum."
     )
-    mix = _largest(weights, _MOST_LINES)
     yield Scatter(
         "Weights along the frontier",
-        [Trace(str(name), figures["expected_return"], shares) for name, shares in mix.items()],
+        _lines(figures["expected_return"], _largest(weights, _MOST_LINES)),
         unit="Share of the fund",
         x_label=f"Expected return, {choice.unit}",
         percent=True,
@@ -188,15 +187,24 @@ def _walk_forward(choice: Choice) -> Iterator[Block]:
             formats=_SHARE,
         )
         value = 100 * (1 + test.returns).clip(lower=0).cumprod()
+        history = choice.problem.evidence.history
+        assert history is not None
+        years = pd.Series(range(len(value)), value.index) / history.sample.periods_per_year
+        since = f"Years since {value.index[0]}"
         thinned = value.iloc[:: -math.ceil(len(value) / _MOST_DATES)].iloc[::-1]
-        yield Lines("What 100 would have grown to", thinned, unit="Start = 100", x_label="Date")
-        yield Lines(
+        growth = _lines(years[thinned.index], thinned)
+        yield Scatter("What 100 would have grown to", growth, unit="Start = 100", x_label=since)
+        yield Scatter(
             "Weights as they were chosen anew",
-            _largest(test.weights, _MOST_LINES),
+            _lines(years[test.weights.index], _largest(test.weights, _MOST_LINES)),
             unit="Share of the fund",
-            x_label="Date",
+            x_label=since,
             percent=True,
         )
+
+
+def _lines(across: pd.Series, table: pd.DataFrame) -> list[Trace]:
+    return [Trace(str(name), across, column) for name, column in table.items()]
 
 
 def _inputs(choice: Choice) -> Iterator[Block]:
