@@ -58,6 +58,8 @@ def column_widths(tables: Sequence[Cells]) -> list[int]:
             for column, cell in enumerate(row):
                 runs_on = table.ends_in_text and cell is row[-1] and column + 1 < len(needs)
                 needs[column] = max(needs[column], 0 if runs_on else cell.width)
+    if tables and sum(needs) < PAGE / 2:
+        needs[0] = max(needs[0], PAGE / 5)  # section titles, which span the table, need room too
     # Spare room first evens out the columns of numbers, up to a width that is still easy to read.
     for even in range(160, NARROWEST, -2):
         evened = needs[:1] + [max(need, even) for need in needs[1:]]

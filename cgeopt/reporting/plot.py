@@ -100,7 +100,7 @@ class Plot:
             side_by_side = 1 if self.stacked or self.centre is not None else len(self.series)
             longest = max((text_width(label, 10) for label in self.categories), default=0)
             row = max(32 if longest > width / 3 else 22, 9 * side_by_side + 10)
-            return max(110 + row * len(self.categories), 190) + legend
+            return max(110 + row * len(self.categories), 170) + legend
         return round(min(170 + width / 5, 330)) + legend
 
 
@@ -114,8 +114,9 @@ def plan(chart: Chart, look: Look, width: float) -> Plot:
         return _bars(chart, look, width)
     if len(chart.data) == 1:
         # A line through one point shows nothing.
-        title = f"{chart.title} ({_labels(chart.data.index, look)[0]})"
-        bars = Bars(title, chart.data.T, unit=chart.unit, percent=chart.percent)
+        when = f"{chart.x_label} {_labels(chart.data.index, look)[0]}".strip()
+        title = f"{chart.title} ({when})"
+        bars = Bars(title, chart.data.T, unit=chart.unit, percent=chart.percent, horizontal=True)
         return _bars(bars, look, width)
     return _lines(chart, look, width)
 

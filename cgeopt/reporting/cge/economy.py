@@ -51,7 +51,7 @@ def gdp_sheet(view: View) -> Sheet:
     ]
     if len(view.years) > 1:
         charts.append(view.chart(words("gdp.growth"), _growth(view), words("gdp.a_year")))
-        growth = _growth(view).reindex(view.report_years).T.rename_axis(columns=None)
+        growth = _growth(view).reindex(view.report_years).T.rename(columns=view.heading)
         tables.append(Table(growth, words("gdp.growth"), unit=words("gdp.a_year"), formats="0.00"))
     charts += [view.chart(name, change, words("common.change")) for name, change in changes.items()]
     intro = [words("gdp.intro")]
@@ -66,7 +66,7 @@ def gdp_sheet(view: View) -> Sheet:
             view.change_table(words("gdp.changes"), changes),
             *_drivers(view),
         ],
-        words("gdp.title"),
+        words("gdp.title") if with_return else words("gdp.plain_title"),
     )
 
 
@@ -85,7 +85,7 @@ def _drivers(view: View) -> list[Block]:
     scenario = view.scenario_labels[drivers["scenario"].iloc[0]]
     return [
         Table(
-            shown.to_frame(drivers["year"].iloc[0]),
+            shown.to_frame(view.heading(drivers["year"].iloc[0])),
             words("gdp.drivers", scenario=[scenario]),
             unit=words("gdp.drivers_unit"),
             formats=signed(gains),

@@ -49,7 +49,10 @@ class View:
 
     @property
     def title(self) -> str:
-        return self._stated(self.settings, "title")
+        title = self._stated(self.settings, "title")
+        if title == self.words("common.title") and not self.has_oil_money:
+            return self.words("common.title_without_oil")
+        return title
 
     @cached_property
     def unit(self) -> str:
@@ -79,7 +82,9 @@ class View:
         return self.words(key, first=first, last=last)
 
     def heading(self, year: int) -> str:
-        return local_digits(str(year), self.language)
+        """A year for the head of a column."""
+        bare = local_digits(str(year), self.language)
+        return bare if self.years[0] > 999 else f"{self.words('common.year')} {bare}"
 
     def name(self, variable: str) -> str:
         return self.words(f"variable.{variable}")
@@ -180,7 +185,7 @@ class View:
     def at_report_years(self, sections: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
         """Yearly tables as sections of one, with the report years across."""
         rows = {name: table.reindex(self.report_years).T for name, table in sections.items()}
-        return pd.concat(rows).rename_axis(columns=None)
+        return pd.concat(rows).rename(columns=self.heading).rename_axis(columns=None)
 
     def change_table(
         self, title: str, sections: Mapping[str, pd.DataFrame], note: str = ""
