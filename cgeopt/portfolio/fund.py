@@ -24,7 +24,7 @@ class FundReturn:
     expected_return: float
     volatility: float
     weights: Mapping[str, float]
-    inputs: tuple[Path, ...]
+    files: tuple[Path, ...]  # that were read
     cautions: tuple[str, ...]  # such as a suspected break: a study's report should repeat them
 
 

@@ -102,7 +102,7 @@ def test_fund_return_deflates_stated_dollar_moments(written):
     assert fund.expected_return == pytest.approx(1.06 / 1.02 - 1)
     assert fund.volatility == pytest.approx(0.02**0.5 / 1.02)
     assert fund.weights == pytest.approx({"energy": 0.5, "airlines": 0.5})
-    assert fund.inputs == (path,)
+    assert fund.files == (path,)
 
 
 def test_fund_return_from_rial_prices(written, tmp_path):
@@ -115,11 +115,11 @@ def test_fund_return_from_rial_prices(written, tmp_path):
     assert (fund.expected_return, fund.volatility) == pytest.approx(
         (12 * real.mean(), 12**0.5 * real.std())
     )
-    assert fund.inputs == (path, table)
+    assert fund.files == (path, table)
 
 
 def test_fund_return_takes_a_bundled_name_from_any_folder(tmp_path):
-    assert fund_return("iran-dollars", tmp_path).inputs == (EXAMPLES["iran-dollars"],)
+    assert fund_return("iran-dollars", tmp_path).files == (EXAMPLES["iran-dollars"],)
 
 
 @pytest.mark.parametrize(
