@@ -9,6 +9,7 @@ computed them.
 """
 
 import logging
+import multiprocessing
 import os
 import re
 import signal
@@ -143,6 +144,10 @@ def _serve(parent: int) -> None:
     import psutil
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Nothing is forked. But under this method the lock that Pyomo makes has no name, and so
+    # a worker that is killed leaves no semaphore to be warned about.
+    if "fork" in multiprocessing.get_all_start_methods():
+        multiprocessing.set_start_method("fork", force=True)
 
     def follow_parent() -> None:
         while psutil.pid_exists(parent):

@@ -1,0 +1,1 @@
+"""How each rule fares when oil prices, fund returns and sanctions are not foreseen."""

@@ -1,0 +1,104 @@
+"""Runs a risk analysis: every rule as planned, and then on every path."""
+
+import time
+from dataclasses import replace
+from math import ceil
+
+import numpy as np
+
+from cgeopt.accounts.sam import Sam
+from cgeopt.analysis.risk.closure import with_fixed_saving, with_investment_floor
+from cgeopt.analysis.risk.futures import Futures
+from cgeopt.analysis.risk.paths import Outcomes, PathSolver
+from cgeopt.analysis.risk.prices import price_process
+from cgeopt.analysis.risk.results import RiskAnalysis
+from cgeopt.cge.economy import Extension
+from cgeopt.cge.failures import YearFailed
+from cgeopt.cge.notes import study_notes
+from cgeopt.errors import InputError, SolveError
+from cgeopt.fund.rules import MovingAverage
+from cgeopt.progress import Progress
+from cgeopt.study.scenarios import Scenario
+from cgeopt.study.study import Study
+from cgeopt.workers import Workers
+
+STABILISATION = "stabilisation"
+_MOST_REPORTED_YEARS = 20_000_000  # over all paths and rules; they take about 100 bytes each
+_BATCH_SECONDS = 0.5
+
+
+def simulate_risk(
+    study: Study, sam: Sam, extend: Extension | None, workers: Workers, progress: Progress
+) -> RiskAnalysis:
+    settings = study.settings
+    first = min(scenario.settings.first_oil_year for scenario in study.scenarios)
+    futures = Futures(settings.risk, price_process(study), first - settings.years.base)
+    count = settings.risk.paths if futures.any_risk(study) else 1
+    _refuse_too_many(study, count)
+
+    progress("Solving each rule as planned", 0, 1)
+    study = with_investment_floor(with_fixed_saving(study))
+    solver, notes = _with_stabilisation(PathSolver(study, sam, extend, futures))
+    stage = solver.stage
+    planned = {path.plan.name: path for path in stage.planned}
+    notes += map(str, study_notes(stage.economy, solver.study, planned))
+
+    # The first path shows how long one takes, and so how to share out the rest.
+    start = time.process_time()
+    batches = [solver(range(1))]
+    each = max(time.process_time() - start, 1e-3)
+    size = ceil(_BATCH_SECONDS / each)
+    batches += workers.map(
+        solver,
+        [range(start, min(start + size, count)) for start in range(1, count, size)],
+        seconds=each * count,
+        progress=progress,
+        label=f"Solving {len(planned)} rules on {count:,} path{'s' * (count > 1)}",
+    )
+    outcomes = _joined(batches)
+    if np.isnan(outcomes.gains).all():
+        failure = outcomes.failures[0]
+        raise SolveError(
+            f"No rule has a solution on any path. On the first, '{failure.scenario}' fails in "
+            f"{failure.year}: {failure.cause}"
+        )
+    return RiskAnalysis(stage, futures, outcomes, (*sam.notes, *futures.prices.notes, *notes))
+
+
+def _refuse_too_many(study: Study, paths: int) -> None:
+    years = study.settings.years
+    each = (len(study.scenarios) + 1) * (years.final - years.base + 1)
+    if paths * each > _MOST_REPORTED_YEARS:
+        raise InputError(
+            f"{study.source}: {paths:,} paths of so many scenarios and years would not fit in "
+            f"memory. Ask for at most {_MOST_REPORTED_YEARS // each:,}."
+        )
+
+
+def _with_stabilisation(solver: PathSolver) -> tuple[PathSolver, list[str]]:
+    """Add the moving-average rule, unless the study has its own."""
+    study = solver.study
+    if not study.settings.risk.stabilisation or any(
+        isinstance(s.rule, MovingAverage) or s.name == STABILISATION for s in study.scenarios
+    ):
+        return solver, []
+    added = Scenario(STABILISATION, "moving-average", MovingAverage(), study.settings)
+    widened = replace(solver, study=replace(study, scenarios=(*study.scenarios, added)))
+    try:
+        _ = widened.stage
+    except YearFailed as failure:
+        if failure.scenario != STABILISATION:
+            raise
+        return solver, [f"The stabilisation rule is left out. {failure}"]
+    return widened, []
+
+
+def _joined(batches: list[Outcomes]) -> Outcomes:
+    values, dry, gains, prices, failures = zip(*batches, strict=True)
+    return Outcomes(
+        np.concatenate(values),
+        np.concatenate(dry),
+        np.concatenate(gains),
+        np.concatenate(prices),
+        [failure for some in failures for failure in some],
+    )

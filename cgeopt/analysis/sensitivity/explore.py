@@ -1,0 +1,105 @@
+"""Runs a sensitivity analysis: each key alone, all keys at once, and where the winner changes."""
+
+import time
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from cgeopt.accounts.sam import Sam
+from cgeopt.analysis.sensitivity.ranges import Range, Value, read_ranges, with_plain_returns
+from cgeopt.analysis.sensitivity.results import SensitivityAnalysis
+from cgeopt.analysis.sensitivity.switches import SwitchFinder, brackets
+from cgeopt.analysis.sensitivity.trials import Trial, TrialSolver
+from cgeopt.cge.economy import Extension
+from cgeopt.errors import InputError
+from cgeopt.progress import Progress
+from cgeopt.study.study import Study
+from cgeopt.workers import Workers
+
+# The ranking rests most on these keys, so a change of winner is sought beyond their ranges too.
+FAR_VALUES: Mapping[str, Sequence[float]] = {
+    "public_capital.output_elasticity": (0.0, 0.1, 0.2, 0.4),
+    "economy.learning_by_doing": (0.0, 0.25, 0.5, 1.0),
+    "fund.return": (0.0, 0.05, 0.10, 0.15),
+}
+_STEPS = 4
+_TRIALS_A_SWITCH = 4
+
+
+def explore(
+    study: Study, sam: Sam, extend: Extension | None, workers: Workers, progress: Progress
+) -> SensitivityAnalysis:
+    study = with_plain_returns(study)
+    ranges, table = read_ranges(study), study.settings.sensitivity
+    solver = TrialSolver(study, sam, extend, _compared_year(study))
+
+    progress("Solving the study as stated", 0, 1)
+    start = time.process_time()
+    stated = solver({})
+    seconds = time.process_time() - start
+    for failure in stated.failures.values():
+        raise failure
+
+    alone = [{each: value} for each in ranges for value in _values(each) if value != each.stated]
+    draws = list(latin_hypercube(ranges, table.draws, table.seed))
+    tasks = alone + draws
+    label = f"Solving it at {len(tasks):,} other values"
+    trials = workers.map(
+        solver, tasks, seconds=seconds * len(tasks), progress=progress, label=label
+    )
+    sweeps = {each: _sweep(each, stated, alone, trials) for each in ranges}
+
+    changes = [bracket for each in ranges for bracket in brackets(each, sweeps[each])]
+    found = workers.map(
+        SwitchFinder(solver),
+        changes,
+        seconds=seconds * _TRIALS_A_SWITCH * len(changes),
+        progress=progress,
+        label="Finding where the winner changes",
+    )
+    return SensitivityAnalysis(
+        study=study,
+        sam=sam,
+        year=solver.year,
+        central=stated,
+        sweeps=sweeps,
+        drawn=list(zip(draws, trials[len(alone) :], strict=True)),
+        found=[switch for some in found for switch in some],
+    )
+
+
+def latin_hypercube(ranges: Sequence[Range], count: int, seed: int) -> Iterator[dict[Range, Value]]:
+    """Each range is cut into `count` equal slices, and each slice is drawn from once."""
+    generator = np.random.default_rng(seed)
+    shares = [(generator.permutation(count) + generator.random(count)) / count for _ in ranges]
+    for draw in zip(*shares, strict=True):
+        yield {each: each.at(share) for each, share in zip(ranges, draw, strict=True)}
+
+
+def _compared_year(study: Study) -> int:
+    years, year = study.settings.years, study.settings.sensitivity.year
+    if year is not None and not years.base <= year <= years.final:
+        raise InputError(
+            f"{study.source}: 'sensitivity.year' is {year}. Give a year of the study, from "
+            f"{years.base} to {years.final}."
+        )
+    return years.shown[-1] if year is None else year
+
+
+def _values(each: Range) -> list[Value]:
+    """The values at which one key is tried, in order, with the study's own among them."""
+    if each.is_choice:
+        return [each.low, each.high]
+    values = {each.low, *(each.at(step / _STEPS) for step in range(1, _STEPS)), each.high}
+    if not each.scaled:
+        values |= {far for far in FAR_VALUES.get(each.key, ()) if not each.holds(far)}
+    return sorted(values | ({each.stated} if each.stated is not None else set()))
+
+
+def _sweep(
+    each: Range, stated: Trial, tasks: Sequence[Mapping[Range, Value]], trials: Sequence[Trial]
+) -> dict[Value, Trial]:
+    """A failure outside the range is no finding: that value is only left out."""
+    solved = {task[each]: trial for task, trial in zip(tasks, trials, strict=False) if each in task}
+    sweep = {value: solved.get(value, stated) for value in _values(each)}
+    return {value: t for value, t in sweep.items() if each.holds(value) or not t.failures}

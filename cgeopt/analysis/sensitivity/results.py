@@ -1,0 +1,174 @@
+"""The results of a sensitivity analysis, as pandas tables."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cgeopt.accounts.sam import Sam
+from cgeopt.analysis.risk import estimates
+from cgeopt.analysis.sensitivity.ranges import Range, Value
+from cgeopt.analysis.sensitivity.switches import Switch
+from cgeopt.analysis.sensitivity.trials import MEASURES, Trial
+from cgeopt.errors import InputError, did_you_mean
+from cgeopt.solvers.compiled import Floats
+from cgeopt.study.study import Study
+
+
+@dataclass(frozen=True)
+class SensitivityAnalysis:
+    """The measures are `welfare`, in per cent of baseline consumption, and `gdp` in `year`, in
+    per cent over the baseline. A rule that has no solution has NaN, and never comes first."""
+
+    study: Study
+    sam: Sam
+    year: int
+    central: Trial
+    sweeps: Mapping[Range, Mapping[Value, Trial]]  # each key alone, in order of value
+    drawn: Sequence[tuple[Mapping[Range, Value], Trial]]
+    found: Sequence[Switch]
+
+    @property
+    def inputs(self) -> tuple[Path, ...]:
+        return (self.study.path, *self.sam.files, *self.study.other_inputs)
+
+    @property
+    def scenarios(self) -> list[str]:
+        return [scenario.name for scenario in self.study.scenarios]
+
+    @property
+    def ranges(self) -> list[Range]:
+        return list(self.sweeps)
+
+    def winner(self, measure: str) -> str:
+        """The rule that comes first in the study as stated."""
+        return self.scenarios[int(np.argmax(self.central.scores[_row(measure)]))]
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """By measure and scenario: the score as `stated`; over the draws, the share in which the
+        rule is `first`, that share's `first_error`, the score's `lower` 5%, `median` and `upper`
+        5%, and how many `failed`. A failed draw counts as the lowest score of any draw."""
+        columns = {"stated": self.central.scores}
+        if self.drawn:
+            scores = self._drawn_scores
+            columns["first"], columns["first_error"] = estimates.mean(estimates.firsts(scores))
+            worst = np.fmin.reduce(scores, axis=(0, 2))[:, None]
+            fan = np.quantile(np.where(np.isnan(scores), worst, scores), (0.05, 0.5, 0.95), axis=0)
+            columns |= dict(zip(("lower", "median", "upper"), fan, strict=True))
+            columns["failed"] = np.isnan(scores).sum(axis=0)
+        index = pd.MultiIndex.from_product(
+            [MEASURES, self.scenarios], names=["measure", "scenario"]
+        )
+        return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, index)
+
+    def sweep(self, key: str, measure: str) -> pd.DataFrame:
+        """One key varied alone, with a row for each of its values and a column a scenario."""
+        by_key = {each.key: sweep for each, sweep in self.sweeps.items()}
+        if key not in by_key:
+            raise InputError(f"'{key}' was not varied. {did_you_mean(key, by_key)}")
+        scores = [trial.scores[_row(measure)] for trial in by_key[key].values()]
+        return pd.DataFrame(scores, pd.Index(list(by_key[key]), name=key), self.scenarios)
+
+    def tornado(self, measure: str, scenario: str | None = None) -> pd.DataFrame:
+        """A rule's score, by default the winner's, at each key's `low` and `high` end."""
+        scenario = self.study.scenario(scenario or self.winner(measure)).name
+        return self._at_ends(lambda scores: scores[self.scenarios.index(scenario)], measure)
+
+    def lead(self, measure: str) -> pd.DataFrame:
+        """The same for the winner's lead over the best other rule. Below 0, it has lost."""
+        return self._at_ends(lambda scores: self._lead_in(scores, measure), measure)
+
+    def stated_lead(self, measure: str) -> float:
+        return self._lead_in(self.central.scores[_row(measure)], measure)
+
+    def _lead_in(self, scores: Floats, measure: str) -> float:
+        place = self.scenarios.index(self.winner(measure))
+        return float(scores[place] - np.fmax.reduce(np.delete(scores, place), initial=np.nan))
+
+    def _at_ends(self, pick: Callable[[Floats], float], measure: str) -> pd.DataFrame:
+        rows = {
+            each.key: [pick(sweep[end].scores[_row(measure)]) for end in (each.low, each.high)]
+            for each, sweep in self.sweeps.items()
+        }
+        return pd.DataFrame.from_dict(rows, "index", columns=["low", "high"]).rename_axis("key")
+
+    @cached_property
+    def switches(self) -> pd.DataFrame:
+        """Where the winner changes as one key moves: `key, measure, value`; the rule that is first
+        `below` and `above` it; whether it is `in_range`; and whether it comes `by_failure`."""
+        names = self.scenarios
+        rows = [
+            (each.key, measure, value, names[below], names[above], each.holds(value), by_failure)
+            for each, measure, value, below, above, by_failure in self.found
+        ]
+        columns = ["key", "measure", "value", "below", "above", "in_range", "by_failure"]
+        return pd.DataFrame(rows, columns=columns)
+
+    @cached_property
+    def draws(self) -> pd.DataFrame:
+        """A row a draw. The columns' first level is `keys`, `welfare` or `gdp`."""
+        keys = [[values[each] for each in self.ranges] for values, _ in self.drawn]
+        tables = {"keys": pd.DataFrame(keys, columns=[each.key for each in self.ranges])}
+        for row, measure in enumerate(MEASURES):
+            tables[measure] = pd.DataFrame(self._drawn_scores[:, row], columns=self.scenarios)
+        return pd.concat(tables, axis=1).set_axis(pd.RangeIndex(1, len(keys) + 1, name="draw"))
+
+    @cached_property
+    def failures(self) -> pd.DataFrame:
+        """Each rule that had no solution in some trial: `trial, scenario, cause`."""
+        rows = [
+            (name, scenario, str(error))
+            for name, trial in self.trials()
+            for scenario, error in trial.failures.items()
+        ]
+        return pd.DataFrame(rows, columns=["trial", "scenario", "cause"])
+
+    def trials(self) -> Iterator[tuple[str, Trial]]:
+        for each, sweep in self.sweeps.items():
+            yield from ((f"{each.key} = {each.shown(value)}", t) for value, t in sweep.items())
+        yield from ((f"draw {number}", t) for number, (_, t) in enumerate(self.drawn, start=1))
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """Every number, with the columns `table, draw, key, setting, measure, scenario, value`."""
+        rows: list[dict[str, Any]] = [
+            {"table": name, "measure": measure, "scenario": scenario, "value": value}
+            for name, column in self.summary.items()
+            for (measure, scenario), value in column.items()
+        ]
+        for each, sweep in self.sweeps.items():
+            for value, trial in sweep.items():
+                rows += self._scores(trial, table="sweep", key=each.key, setting=value)
+        rows += [
+            {"table": "switch", "key": key, "setting": value, "measure": measure, "scenario": above}
+            for key, measure, value, _, above, *_ in self.switches.itertuples(index=False)
+        ]
+        for number, (values, trial) in enumerate(self.drawn, start=1):
+            draw = {"table": "draw", "draw": number}
+            rows += [{**draw, "key": each.key, "setting": value} for each, value in values.items()]
+            rows += self._scores(trial, **draw)
+        columns = ["table", "draw", "key", "setting", "measure", "scenario", "value"]
+        return pd.DataFrame(rows, columns=columns).astype({"draw": "Int64"})
+
+    def _scores(self, trial: Trial, **labels: Any) -> list[dict[str, Any]]:
+        return [
+            {**labels, "measure": measure, "scenario": scenario, "value": value}
+            for measure, scores in zip(MEASURES, trial.scores, strict=True)
+            for scenario, value in zip(self.scenarios, scores, strict=True)
+        ]
+
+    @cached_property
+    def _drawn_scores(self) -> Floats:
+        scores = np.array([trial.scores for _, trial in self.drawn])
+        return scores.reshape(len(self.drawn), *self.central.scores.shape)
+
+
+def _row(measure: str) -> int:
+    if measure not in MEASURES:
+        raise InputError(f"There is no measure '{measure}'. {did_you_mean(measure, MEASURES)}")
+    return MEASURES.index(measure)
