@@ -11,6 +11,7 @@ from typing import Any
 
 from cgeopt.accounts.reader import read_sam
 from cgeopt.accounts.sam import Role, Sam
+from cgeopt.accounts.standard import standard_form
 from cgeopt.cge.economy import Economy
 from cgeopt.errors import InputError
 from cgeopt.files import StrPath, atomic_folder
@@ -65,16 +66,18 @@ def study_on(sam: StrPath, study: StrPath | None, changes: Mapping[str, Any]) ->
     if not file.is_file():
         raise InputError(f"--sam names {sam}, which is not a file. Check the path.")
     # The study's accounts file still serves an edited copy of its SAM; its sheet may not.
-    chosen = load_study(study, {"sam.file": str(file), "sam.sheet": None, **changes})
+    about_sam = {key: value for key, value in changes.items() if key.startswith("sam.")}
+    chosen = load_study(study, {"sam.file": str(file), "sam.sheet": None, **about_sam})
     given = chosen.read_sam()
     if study is None and not set(chosen.settings.oil.activities) <= given.accounts.keys():
-        chosen = study_from(tomllib.loads(_study_text(given, str(file))), file, changes)
-    return chosen, given
+        return study_from(tomllib.loads(_study_text(given, str(file))), file, changes), given
+    return chosen.with_changes(changes), given
 
 
 def _study_text(sam: Sam, workbook: str) -> str:
-    producers = sam.named(Role.ACTIVITY, Role.SECTOR)
-    oil = [name for name in producers if sam.accounts[name].group == "oil"]
+    standard = standard_form(sam)
+    activities = [standard.accounts[name] for name in standard.named(Role.ACTIVITY)]
+    oil = [each.origin or each.name for each in activities if each.group == "oil"]
     return own_study(workbook, _year_in(sam.files[0].stem), oil)
 
 

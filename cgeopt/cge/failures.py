@@ -36,7 +36,7 @@ class YearFailed(SolveError):
         if year > settings.years.final:
             message += (
                 f" That year is past years.last ({settings.years.final}), and is solved only to "
-                "look ahead: a shorter look-ahead (years.lookahead) avoids it."
+                "look ahead: fewer such years (years.lookahead, or extra_years) avoid it."
             )
         super().__init__(message)
 
@@ -69,7 +69,18 @@ def no_equilibrium(
     floor = 0.03 * abs(float(then["ordinary_investment"]))
     if cause := _negative_volume(now, floor, np.sinh(goal[economy.at("fixed_spending")[0]])):
         return cause
-    if household := collapsed("surplus"):
+    household = collapsed("surplus")
+    if baseline and (household or not collapsed("composite_supply")):
+        symptom = f" (the household '{household}' falls below subsistence)" if household else ""
+        sectors = (
+            " and economy.sector_growth" if economy.base.settings.economy.sector_growth else ""
+        )
+        return (
+            f"the growth target is out of reach{symptom}: no rise in productivity delivers it, "
+            "since oil and other resources do not grow. End the study earlier, or lower "
+            f"economy.gdp_growth{sectors}."
+        )
+    if household:
         return (
             f"the household '{household}' can no longer pay for its subsistence. Soften the shock "
             "or the cut, lower economy.population_growth, or bring elasticities.frisch nearer -1."
@@ -83,13 +94,6 @@ def no_equilibrium(
         return (
             f"taxes and margins take all that exports of '{good}' earn. "
             "Soften the shock, or spend the windfall more slowly."
-        )
-    if baseline:
-        targets = " and economy.sector_growth" * bool(economy.base.settings.economy.sector_growth)
-        return (
-            "the growth target is out of reach: no rise in productivity delivers it, since oil and "
-            "other resources do not grow. End the study earlier, or lower "
-            f"economy.gdp_growth{targets}."
         )
     if activity := collapsed("rental"):
         return (

@@ -1,5 +1,6 @@
 """The tables of a study file, with each key's default and range. See docs/study.md."""
 
+from collections.abc import Iterator
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -201,6 +202,8 @@ class Shock(Section):
             raise ValueError(f"the shock on {self.on} takes no accounts. Remove them")
         if self.on in _SCALED[:3] and min(self.size.values) == 0:
             raise ValueError(f"the scale of {self.on} must be above 0")
+        if self.on in ("export_cost", "export_tax") and self.add and max(self.size.values) >= 1:
+            raise ValueError(f"what {self.on} adds must be below 1, the whole price")
         if self.on == "oil_exports" and max(self.size.values) > 1:
             raise ValueError("oil_exports can only be cut. To raise them, raise oil.production")
         return self
@@ -242,6 +245,14 @@ class Settings(Section):
         first = stated if shock.first_year is None else shock.first_year
         return range(first, 100_000 if shock.last_year is None else shock.last_year + 1)
 
+    def _yearly(self) -> Iterator[tuple[str, Series]]:
+        for table in ("economy", "oil"):
+            for key, value in getattr(self, table):
+                for each in value.values() if isinstance(value, dict) else [value]:
+                    if isinstance(each, Series):
+                        yield f"{table}.{key}", each
+        yield from ((f"the shock on {shock.on}", shock.size) for shock in self.shocks)
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         base, first = self.years.base, self.first_oil_year
@@ -257,6 +268,12 @@ class Settings(Section):
                 "'economy.gdp_growth' in the first year plus 'economy.depreciation' must be above "
                 "0, since the capital stock is base-year investment divided by that sum"
             )
+        for key, series in self._yearly():
+            if series.years and not any(abs(y - base) <= MOST_YEARS + 100 for y in series.years):
+                raise ValueError(
+                    f"'{key}' is given for {series.years[0]}, which seems to be in another "
+                    f"calendar than 'years.base' ({base}). Give both in the same one"
+                )
         for shock in self.shocks:
             years = self.shock_years(shock)
             if not years or not base <= years.start <= base + MOST_YEARS:

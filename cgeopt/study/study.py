@@ -89,12 +89,6 @@ def load_study(path: StrPath | None = None, changes: Mapping[str, Any] | None = 
 def study_from(keys: Mapping[str, Any], file: Path, changes: Mapping[str, Any]) -> Study:
     """A study from its keys. Messages name `file`, and paths are relative to it."""
     stated = dict(keys)
-    version = stated.get("format", FORMAT)
-    if version != FORMAT:
-        raise InputError(
-            f"{file.name}: 'format' is {version!r}, but this cgeopt reads format {FORMAT}. "
-            "Correct the key, or install the newer cgeopt that wrote the file."
-        )
     if "sam" not in stated:
         stated = merged(_about_iran(), stated)
     stated.setdefault("scenarios", PAPER_SCENARIOS)
@@ -136,6 +130,12 @@ def _about_iran() -> dict[str, Any]:
 
 def _checked(stated: dict[str, Any], path: Path, changes: Mapping[str, Any]) -> Study:
     source = path.name + (" with --set" if changes else "")
+    version = stated.get("format", FORMAT)
+    if version != FORMAT:
+        raise InputError(
+            f"{source}: 'format' is {version!r}, but this cgeopt reads format {FORMAT}. "
+            "Correct the key, or install the newer cgeopt that wrote the file."
+        )
     common = {key: value for key, value in stated.items() if key != "scenarios"}
     for key in common.keys() - keys_of(Settings).keys():
         if did_you_mean(key, ["scenarios"]).startswith("Did"):

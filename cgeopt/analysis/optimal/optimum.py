@@ -70,11 +70,14 @@ class Optimum:
 def find_optimum(economy: Economy, progress: Progress = silent) -> Optimum:
     progress("Scoring the study's rules", 0, 1)
     yardstick, longer, notes = _yardsticks(economy)
-    own = [s for s in economy.study.scenarios if s.name not in (OPTIMAL, BEST_RULE, PLANNER)]
-    solved = [
-        replace(solve_scenario(economy, yardstick.baseline, yardstick.limited(s)), scenario=s)
-        for s in own
-    ]
+    solved = []
+    for scenario in economy.study.scenarios:
+        if scenario.name not in (OPTIMAL, BEST_RULE, PLANNER):
+            try:
+                found = solve_scenario(economy, yardstick.baseline, yardstick.limited(scenario))
+                solved.append(replace(found, scenario=scenario))
+            except SolveError as failure:
+                notes.append(f"'{scenario.name}' is left out of the comparison. {failure}")
 
     points = yardstick.settings.optimize.grid
     search = RuleSearch(yardstick, _counter(progress, "Mapping welfare over a1 and a2", points**2))
