@@ -1,0 +1,106 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from cgeopt.fund import rules
+from cgeopt.fund.ledger import FundPolicy, Ledger
+from cgeopt.fund.revenue import OUTLOOK_YEARS, OilRevenue
+from cgeopt.study.series import Series
+
+GDP = 1000.0
+
+
+def revenue(prices, lasts=None):
+    """One unit of oil a year from year 1, of which the SAM holds 50."""
+    count = len(prices)
+    planned = np.concatenate([prices, np.full(OUTLOOK_YEARS, prices[-1])])
+    t, ones = np.arange(len(planned)), np.ones(len(planned))
+    flowing = (t >= 1) & (t <= (lasts or len(t)))
+    return OilRevenue(2000, 1, flowing, planned, ones, 50.0, ones, ones[:count], ones[:count])
+
+
+def books(rule, oil, **policy):
+    ledger = Ledger(FundPolicy(rule, oil, **{"rate": 0.05, **policy}))
+    for _ in oil.windfall:
+        fixed, share, least, most = ledger.budget()
+        ledger.settle(min(max(fixed + share * GDP, least), most))
+    return ledger
+
+
+@pytest.mark.parametrize(
+    ("rule", "policy", "spending"),
+    [
+        (rules.TwoParameter(0.5, 0.2), {}, [0, 60, 2 + 20 + 60]),
+        (rules.GdpShareSpent(0.03), {}, [0, 30, 33.5]),
+        (rules.GdpShareSpent(0.5), {"opening_balance": 200}, [0, 110, 110]),
+        (rules.GdpShareSaved(0.03), {}, [0, 70, 71.5]),
+        (rules.GdpShareSaved(0.5), {}, [0, 0, 5]),
+        (rules.FixedShare(0.3, 0.02), {}, [0, 70, 68 + 1.5]),
+        (rules.FixedShare(0.3, 0.2, 0.4), {}, [0, 70, 60 + 1.5]),
+        (rules.FixedShare(0.2), {"covers_all": True}, [0, 70, 71.5]),
+        (rules.StatedPath(Series((40.0, 500.0), (2001, 2002))), {}, [0, 40, 163]),
+    ],
+)
+def test_worked_examples(rule, policy, spending):
+    assert books(rule, revenue([150.0] * 3), **policy).spending == pytest.approx(spending)
+
+
+def test_the_floating_share_rises_with_revenue():
+    ledger = books(rules.FloatingShare(0.2, 0.19), revenue([100.0, 100, 200]), rate=0.0)
+    assert np.diff(ledger.balance) == pytest.approx([0.2 * 50, (0.2 + 0.19 * np.log(2)) * 150])
+
+
+@pytest.mark.parametrize("growth", [0.0, 0.02])
+def test_permanent_income_is_the_annuity_of_oil_wealth(growth):
+    ledger = books(
+        rules.PermanentIncome(growth), revenue([150.0] * 40, lasts=10), opening_balance=300
+    )
+    wealth = 300 + 100 * (1 - 1.05**-10) / 0.05
+    assert ledger.spending[1:] == pytest.approx(
+        wealth * (0.05 - growth) * (1 + growth) ** np.arange(39)
+    )
+
+
+def test_the_moving_average_saves_a_boom_and_spends_it_in_a_bust():
+    ledger = books(rules.MovingAverage(3), revenue([100.0, 100, 160, 70, 100]), rate=0.0)
+    assert ledger.spending == pytest.approx(
+        [0, 50, 70, 60, 50]
+    )  # 60 is wanted, but the fund is dry
+
+
+def test_no_rule_sees_a_later_surprise():
+    planned = revenue([150.0] * 6)
+    for rule in (rules.PermanentIncome(0.01), rules.MovingAverage(), rules.FloatingShare()):
+        early, late = ([1, 1, 1.3, 0.8, last, last] for last in (0.5, 2.0))
+        one, other = (
+            books(rule, planned.with_surprises(np.array(p), np.ones(6), 0.8)) for p in (early, late)
+        )
+        assert one.spending[:4] == other.spending[:4]
+        assert one.spending[4] < other.spending[4]
+
+
+SHARE = st.floats(0, 1)
+RULES = st.one_of(
+    st.builds(rules.TwoParameter, SHARE, SHARE),
+    st.builds(rules.GdpShareSpent, SHARE),
+    st.builds(rules.GdpShareSaved, SHARE),
+    st.builds(rules.FixedShare, SHARE, st.floats(-0.1, 0.1), SHARE),
+    st.builds(rules.FloatingShare, SHARE),
+    st.builds(rules.PermanentIncome, st.floats(0, 0.04)),
+    st.builds(rules.MovingAverage, st.integers(1, 8), SHARE),
+)
+
+
+@given(
+    RULES, st.lists(st.floats(0, 300), min_size=3, max_size=12), st.floats(0, 500), st.booleans()
+)
+def test_the_books_add_up_and_the_fund_is_never_negative(rule, prices, opening, covers_all):
+    returns = np.random.default_rng(0).normal(0.05, 0.2, len(prices))
+    ledger = books(
+        rule, revenue(prices), opening_balance=opening, covers_all=covers_all, returns=returns
+    )
+    before = np.array([opening, *ledger.balance[:-1]])
+    after = before * (1 + returns) + np.array(prices) - 50 - ledger.spending
+    assert ledger.balance[1:] == pytest.approx(after[1:], abs=1e-6)
+    assert min(ledger.balance) >= 0

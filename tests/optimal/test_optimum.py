@@ -1,0 +1,129 @@
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+import cgeopt
+from cgeopt.analysis.optimal.best_path import SpendingProblem
+from cgeopt.analysis.optimal.best_rule import RuleSearch
+from cgeopt.analysis.optimal.optimum import _yardsticks
+from cgeopt.analysis.optimal.scoring import Yardstick
+from cgeopt.cge.economy import Economy
+from cgeopt.fund.rules import StatedPath
+from cgeopt.reporting.optimal import cautions
+from cgeopt.study.series import Series
+from tests.cge.studies import assert_same, iran_sam, values
+
+# A short boom and an opening balance, so that the best path saves and is no corner.
+BOOM = {
+    "years.last": 1410,
+    "years.report": [1410],
+    "oil.price": 130,
+    "oil.last_year": 1401,
+    "fund.opening_balance": 40000,
+    "optimize": {"extra_years": 10, "tail_years": 8, "grid": 3},
+}
+
+
+@pytest.fixture(scope="module", params=["ramsey", "fixed"])
+def optimum(request):
+    study = cgeopt.load_study(None, {**BOOM, "economy.saving": request.param})
+    return cgeopt.optimize(study, sam=iran_sam())
+
+
+@pytest.fixture(scope="module")
+def yardstick(optimum):
+    return Yardstick(optimum.simulation.economy, 10, 8)
+
+
+def test_the_optimum_beats_every_rule_and_every_point_of_the_map(optimum):
+    scores = optimum.scores
+    assert (scores["welfare"].drop("optimal") < scores.at["optimal", "welfare"] - 1e-4).all()
+    assert (scores["cost"].drop("optimal") > 0).all()
+    assert optimum.welfare_map.max().max() <= scores.at["best-a1-a2", "gain"]
+    fund = optimum.simulation.levels("fund")["optimal"]
+    assert fund.min() >= 0 and fund.max() > 2000
+
+
+def test_small_changes_lower_welfare(optimum, yardstick):
+    best = np.array(optimum.simulation.paths["optimal"].ledger.spending)
+    rng = np.random.default_rng(1)
+    for early, late in np.sort([rng.choice(np.arange(2, 12), 2, replace=False) for _ in range(4)]):
+        for moved in (-30, 30):
+            spending = best.copy()
+            spending[early] += moved
+            spending[late] -= moved * 1.05 ** (late - early)
+            rule = StatedPath(Series(tuple(spending), tuple(yardstick.plan.years)))
+            path = yardstick.solved(yardstick.scenario("moved", rule)).path
+            assert yardstick.welfare(path) < optimum.scores.at["optimal", "welfare"] - 1e-8
+
+
+def test_the_best_pair_beats_its_neighbours(optimum, yardstick):
+    search, rule = RuleSearch(yardstick), optimum.best_rule
+    assert 0 < rule.a1 < 1
+    for a1, a2 in np.clip(
+        [rule.a1, rule.a2] + 0.02 * np.array([[1, 0], [-1, 0], [0, 1], [0, -1]]), 0, 1
+    ):
+        assert search.welfare(a1, a2) <= search.welfare(rule.a1, rule.a2)
+
+
+def test_the_gradient_matches_differences(yardstick):
+    problem = SpendingProblem(yardstick)
+    spending = np.full(len(problem.most), 0.03)
+    direction = np.random.default_rng(0).normal(size=len(spending))
+    up, down = (problem.welfare(spending + step * direction)[0] for step in (1e-5, -1e-5))
+    assert problem.welfare(spending)[1] @ direction == pytest.approx((up - down) / 2e-5, rel=1e-4)
+
+
+def test_the_path_barely_moves_when_the_default_horizon_grows():
+    changes = {**BOOM, "years.last": 1425, "economy.saving": "fixed", "optimize": {"grid": 2}}
+    optimum = cgeopt.optimize(cgeopt.load_study(None, changes), sam=iran_sam())
+    assert list(optimum.horizon_test.columns) == [1445, 1455]
+    assert optimum.horizon_effect < 1
+    assert "horizon matters" not in cautions(optimum)[0]
+
+
+def test_a_horizon_that_ends_before_the_fund_is_spent_is_flagged(optimum):
+    assert "horizon matters" in cautions(optimum)[0]
+
+
+def test_run_as_an_ordinary_scenario_it_gives_the_same_results(optimum, tmp_path):
+    optimum.write(tmp_path)
+    again = values(cgeopt.run(tmp_path / "optimal.toml"))
+    for name in ("optimal", "social-planner"):
+        assert_same(values(optimum.simulation).loc[[name]], again.loc[[name]], 1e-7)
+
+
+def test_the_cost_is_the_consumption_that_closes_the_gap(yardstick):
+    # With Frisch at -2, surplus is half of spending in the base year: 1% more is 2% more surplus.
+    yardstick = Yardstick(yardstick.economy, 0, 1)
+    yardstick.weights = np.eye(len(yardstick.weights))[0]
+    assert yardstick.consumption_equivalent(yardstick.baseline, np.log(1.02)) == pytest.approx(0.01)
+
+
+def test_the_command_writes_welfare_for_each_scenario(cli):
+    changes = ["years.last=1403", "optimize={extra_years=3, tail_years=3, grid=2}"]
+    changes += ["economy.saving=fixed", "scenarios.dear.oil.price=120"]
+    outcome = cli("optimize", *(part for change in changes for part in ("--set", change)))
+    assert outcome.status == 0
+    assert "'dear' override" in outcome.err
+    table = pd.read_csv("reports/iran-optimize/results.csv")
+    assert list(table.columns) == ["scenario", "year", "variable", "item", "value"]
+    welfare = table[table["variable"] == "welfare"]
+    assert welfare["year"].isna().all()
+    assert set(welfare["scenario"]) == set(table["scenario"])
+    welfare = welfare.set_index("scenario")["value"]
+    assert welfare["optimal"] == welfare.drop("dear").max() < welfare["dear"]
+    assert "Rule map" in openpyxl.load_workbook("reports/iran-optimize/results.xlsx").sheetnames
+
+
+def test_no_windfall_is_refused():
+    with pytest.raises(cgeopt.InputError, match="no windfall to allocate"):
+        cgeopt.optimize(cgeopt.load_study(None, {"oil.windfall_gdp_share": 0}), sam=iran_sam())
+
+
+def test_the_horizon_shrinks_where_the_baseline_ends():
+    study = cgeopt.load_study(None, {"years.last": 1460})
+    _, longer, notes = _yardsticks(Economy(study, iran_sam()))
+    assert longer.plan.years[-1] < 1489
+    assert "the horizon was cut" in notes[0]
