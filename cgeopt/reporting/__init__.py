@@ -21,8 +21,8 @@
     )
     write_report(report, "reports/iran", results=long_table, inputs=[study_file])
 
-`blocks.py` and `charts.py` list every block and option. `write_workbook`, `write_csv` and
-`write_picture` each write one file. All text is written as text, and all files atomically.
+`blocks.py` and `charts.py` list every block and option. `write_workbook` and `write_csv`
+each write one file. All text is written as text, and all files atomically.
 """
 
 from cgeopt.reporting.blocks import (
@@ -41,7 +41,6 @@ from cgeopt.reporting.charts import Band, Bars, Chart, Lines, Scatter, Tornado, 
 from cgeopt.reporting.output import (
     inputs_table,
     write_csv,
-    write_picture,
     write_report,
     write_workbook,
 )
@@ -66,7 +65,6 @@ __all__ = [
     "Trace",
     "inputs_table",
     "write_csv",
-    "write_picture",
     "write_report",
     "write_workbook",
 ]

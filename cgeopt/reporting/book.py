@@ -43,7 +43,7 @@ class Book:
             sheet.right_to_left()
         sheet.set_paper(_A4)
         sheet.set_margins(left=0.5, right=0.5, top=0.5, bottom=0.7)
-        # "&" starts a code in a footer, and a digit straight after "&8" would extend the size.
+        # In a footer "&" starts a code; the space keeps a leading digit out of the font size.
         words = shorten(" ".join(printable(footer).split()), 80).replace("&", "&&")
         sheet.set_footer(f"&L&8 {words.replace('&[', '& [')}&R&8 &A   &P / &N")
         return sheet

@@ -100,7 +100,10 @@ def _by_category(book: Book, data: ChartData, plot: Plot) -> tuple[Any, list[Ser
             lower, upper = np.nan_to_num(series.lower), np.nan_to_num(series.y)
             climb = data.numbers(_BAND_EDGE[book.language], lower - top)
             layer.add_series({**categories, "values": climb, "fill": {"none": True}})
-            fill = {"color": series.pen.colour, "transparency": 78}
+            fill = {
+                "color": series.pen.colour,
+                "transparency": 100 - round(100 * plot.opacity(series)),
+            }
             layer.add_series({**categories, **data.series(series, upper - lower), "fill": fill})
             drawn.append(None)
             top = upper
@@ -182,7 +185,6 @@ def _add_axes(chart: Any, plot: Plot, width: int, book: Book) -> None:
     else:
         step = plot.label_step(width)
         across = {**_axis(plot.x_label, book), "interval_unit": step, "interval_tick": step}
-        across["num_font"] = {**_small(book), "rotation": 0}
         if all(series.kind != "bar" for series in plot.series):
             across["position_axis"] = "on_tick"
     if plot.horizontal:

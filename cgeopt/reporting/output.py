@@ -46,17 +46,6 @@ def write_csv(table: pd.DataFrame, path: StrPath, inputs: Iterable[StrPath] = ()
         _save_csv(table, draft)
 
 
-def write_picture(
-    figure: Chart | Grid,
-    path: StrPath,
-    report: Report | None = None,
-    inputs: Iterable[StrPath] = (),
-) -> None:
-    """Write a PNG, in the colours and language of `report`."""
-    with atomic_file(path, inputs) as draft:
-        _save_picture(figure, _look(report) if report else Look(), draft)
-
-
 def inputs_table(files: Iterable[StrPath] | Mapping[str, str] = (), language: str = "en") -> Table:
     """The version, and each input's name (never its folder) and checksum.
 

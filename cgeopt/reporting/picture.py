@@ -149,7 +149,8 @@ def _series(axes: Axes, plot: Plot, series: Series, look: Look) -> Any:
     if series.kind == "bar":
         return _bars(axes, plot, series, look)
     if series.lower is not None:
-        return axes.fill_between(x, series.lower, series.y, color=colour, alpha=0.22, linewidth=0)
+        alpha = plot.opacity(series)
+        return axes.fill_between(x, series.lower, series.y, color=colour, alpha=alpha, linewidth=0)
     if series.kind == "line":
         dash = _DASHES[series.pen.dash]
         return axes.plot(x, series.y, color=colour, linestyle=dash, linewidth=2, clip_on=False)[0]

@@ -82,6 +82,11 @@ class Plot:
         lone_bars = len(self.series) == 1 and self.series[0].kind == "bar"
         return lone_bars and (self.horizontal or len(self.categories) <= 12)
 
+    def opacity(self, band: Series) -> float:
+        """Each further band of one colour is darker, so that the legend tells them apart."""
+        alike = [one for one in self.series if one.kind == "band" and one.pen == band.pen]
+        return min(0.18 + 0.16 * alike.index(band), 0.6)
+
     def label_step(self, width: float) -> int:
         """Every how many categories a label fits."""
         if not self.in_sequence or not self.categories:
@@ -101,7 +106,9 @@ class Plot:
             longest = max((text_width(label, 10) for label in self.categories), default=0)
             row = max(32 if longest > width / 3 else 22, 9 * side_by_side + 10)
             return max(110 + row * len(self.categories), 170) + legend
-        return round(min(170 + width / 5, 330)) + legend
+        if self.x_scale and not self.in_sequence:
+            return round(min(170 + width / 3.5, 420)) + legend
+        return round(min(170 + width / 5, 330)) + 20 * bool(self.x_label) + legend
 
 
 def plan(chart: Chart, look: Look, width: float) -> Plot:

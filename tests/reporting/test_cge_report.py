@@ -162,6 +162,7 @@ def test_no_effect_a_tie_and_a_loss_are_called_so(small):
     tie = " ".join(findings(View(small["a tie"])).values())
     assert not re.search("highest|lowest|most under|largest", tie)
     assert "Nothing is left in the fund" in tie
+    assert "“one” and “two” give the same" in build_report(small["a tie"]).sheets[0].blocks[5].text
     shortfall = findings(View(small["a shortfall"]))
     assert "It is negative" in shortfall["The windfall"]
     assert "gain" not in shortfall["Key assumption"]

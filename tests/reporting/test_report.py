@@ -152,6 +152,14 @@ def test_columns_fit_their_numbers_and_rows_their_text(tmp_path):
     assert (missing.value, endless.value) == (None, "∞")
 
 
+def test_empty_tables_and_huge_charts_are_written(tmp_path):
+    many = Lines("Draws", pd.DataFrame({"a": np.arange(20_000.0)}))  # past Excel's last column
+    blocks = [Table(paths().iloc[:0]), Table(pd.DataFrame()), Lines("None", paths()[[]]), many]
+    write_workbook(Report("T", [Sheet("S", blocks)]), tmp_path / "r.xlsx")
+    sheet = assert_sound(tmp_path / "r.xlsx")["S"]
+    assert (len(sheet._charts), len(sheet._images)) == (0, 1)
+
+
 def test_what_rounds_to_zero_has_no_sign():
     assert cell_format(-0.04, "+0.0;-0.0;0.0") == "0.0;0.0"
     assert cell_format(-0.0006, "+0.0%;-0.0%") == "+0.0%;-0.0%"

@@ -4,7 +4,7 @@ from collections.abc import Hashable
 
 import pandas as pd
 
-from cgeopt.reporting.blocks import Caution, Heading, Sheet, Table
+from cgeopt.reporting.blocks import Caution, Heading, Paragraph, Sheet, Table
 from cgeopt.reporting.cge.assumptions import scenarios_table
 from cgeopt.reporting.cge.findings import cautions, findings
 from cgeopt.reporting.cge.view import View, signed
@@ -21,6 +21,7 @@ def summary_sheet(view: View) -> Sheet:
             Caution(cautions(view), words("summary.cautions")),
             comparison_table(view),
             gdp_chart(view),
+            *_hidden_lines(view),
             scenarios_table(view),
         ],
     )
@@ -28,6 +29,15 @@ def summary_sheet(view: View) -> Sheet:
 
 def gdp_chart(view: View) -> Lines:
     return view.chart(view.words("summary.chart"), view.change("gdp"), view.words("common.change"))
+
+
+def _hidden_lines(view: View) -> list[Paragraph]:
+    """Scenarios with the same GDP, of which a chart can show only one."""
+    paths: dict[bytes, list[str]] = {}
+    for scenario, change in view.change("gdp").items():
+        paths.setdefault((change.round(5) + 0.0).to_numpy().tobytes(), []).append(str(scenario))
+    alike = [names for names in paths.values() if len(names) > 1 and len(view.years) > 1]
+    return [Paragraph(view.words("summary.alike", scenarios=names), quiet=True) for names in alike]
 
 
 def comparison_table(view: View) -> Table:
