@@ -116,12 +116,13 @@ def match_rows(listing: AccountsSheet, table: Table) -> tuple[dict[str, int], li
         dict(zip(table.names, table.names, strict=True)),
     ):
         names |= {label_key(spelling): name for name, spelling in spellings.items()}
+    exact = set(table.names)
     rows: dict[str, int] = {}
     unknown: dict[str, int] = {}
     for row in listing.rows:
         if not (typed := listing.text(row, "account")):
             continue
-        name = names.get(label_key(typed))
+        name = typed if typed in exact else names.get(label_key(typed))
         if name is None:
             if listing.text(row, "role"):
                 unknown[typed] = row
@@ -163,7 +164,8 @@ def with_details(listing: AccountsSheet, row: int, account: Account) -> Account:
         raise InputError(f"{listing.where(row, 'traded')}: write yes or no, not '{typed}'.")
     if group and group not in GROUPS:
         raise InputError(
-            f"{listing.where(row, 'group')}: '{group}' is not a group. {did_you_mean(group, GROUPS)}"
+            f"{listing.where(row, 'group')}: '{group}' is not a group. "
+            f"{did_you_mean(group, GROUPS)}"
         )
     elasticities = {
         name: _elasticity(listing, row, name, account, value)

@@ -37,8 +37,9 @@ def aggregate(sam: Sam, mapping: Mapping[str, str]) -> Sam:
     parts: dict[str, list[str]] = {}
     for name, whole in target.items():
         parts.setdefault(whole, []).append(name)
-    groups = list(target.values())
-    matrix = sam.matrix.groupby(groups, sort=False).sum().T.groupby(groups, sort=False).sum().T
+    member = np.equal.outer(list(parts), list(target.values())).astype(float)
+    cells = member @ sam.matrix.to_numpy(dtype=float) @ member.T
+    matrix = pd.DataFrame(cells, index=list(parts), columns=list(parts))
     sizes = sam.matrix.abs().sum(axis=1)
     accounts = {whole: _joined(sam, whole, sizes[names]) for whole, names in parts.items()}
     return replace(
@@ -140,7 +141,10 @@ def read_mapping(path: StrPath, sam: Sam) -> dict[str, str]:
                 f"{sheet.where(row, column)}: the SAM has no account '{typed}'. "
                 f"{did_you_mean(typed, sam.accounts)}"
             )
-        whole = spellings.setdefault(label_key(whole), whole)
-        if mapping.setdefault(names[label_key(typed)], whole) != whole:
+        whole = whole if whole in sam.accounts else spellings.setdefault(label_key(whole), whole)
+        if (
+            mapping.setdefault(typed if typed in sam.accounts else names[label_key(typed)], whole)
+            != whole
+        ):
             raise InputError(f"{sheet.where(row, column)}: '{typed}' is listed twice. Keep one.")
     return mapping

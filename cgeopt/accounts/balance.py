@@ -57,10 +57,11 @@ def balance(sam: Sam, fixed: Iterable[str] = ()) -> Sam:
     after = cross_entropy(np.where(lost, 0.0, before), held)
     if after is None:
         off = sam.matrix.index[np.argsort(-relative_gaps(before))[:4]]
-        remedy = "Hold fewer cells fixed" if held.any() else "Enter the missing payments"
+        remedy = "Hold fewer cells fixed, or enter" if held.any() else "Enter"
         raise InputError(
             f"{sam.source} cannot be balanced while its signs, its empty cells and its fixed "
-            f"cells stay as they are. {remedy}, first of {some_of(off)}."
+            f"cells stay as they are. {remedy} the missing payments. The largest gaps are in "
+            f"{some_of(off)}."
         )
     moved = np.abs(after - before)
     notes.append(
@@ -109,7 +110,7 @@ def _cells(sam: Sam, cells: str) -> Mask:
         raise InputError(
             f"{sam.source}: {cells} is not among the SAM's payments, so cannot be held."
         )
-    unknown = next((part for part in (cuts or [(cells,)])[0] if not accounts(part).any()), cells)
+    unknown = next((part for cut in cuts for part in cut if not accounts(part).any()), cells)
     raise InputError(
         f"{sam.source} has no account '{unknown.strip()}' to hold fixed. "
         f"{did_you_mean(unknown.strip(), names)} Write a cell as C5 or as RECEIVER,PAYER."

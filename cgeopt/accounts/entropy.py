@@ -15,6 +15,7 @@ Mask = NDArray[np.bool_]
 _MOST_STEPS = 100
 _EXACT = 4e-16
 _ACCEPTED = 1e-13
+_ACCEPTED_IF_FIXED = 1e-6
 _LARGEST_LOG_CHANGE = 25.0
 
 
@@ -33,6 +34,12 @@ def sizes(payments: Matrix) -> Matrix:
 def relative_gaps(payments: Matrix) -> Matrix:
     turnover = sizes(payments)
     return np.abs(gaps(payments)) / np.where(turnover > 0, turnover, 1.0)
+
+
+def imbalance(payments: Matrix) -> float:
+    """The accounts' gaps, as a share of all payments."""
+    total = np.abs(payments).sum()
+    return float(np.abs(gaps(payments)).sum() / total) if total else np.inf
 
 
 def _components(links: Mask) -> NDArray[np.intp]:
@@ -90,7 +97,9 @@ def cross_entropy(payments: Matrix, fixed: Mask | None = None) -> Matrix | None:
             break
     balanced = payments.copy()
     balanced[free] = cells
-    return balanced if relative_gaps(balanced).max() <= _ACCEPTED else None
+    # Fixed cells may leave no way to close a gap in their own last digits.
+    accepted = _ACCEPTED if fixed is None or not fixed.any() else _ACCEPTED_IF_FIXED
+    return balanced if relative_gaps(balanced).max() <= accepted else None
 
 
 def _movable(free: Mask, turnover: Matrix) -> Mask:

@@ -7,7 +7,7 @@ from cgeopt.accounts.sam import STANDARD_PAYMENTS, Sam
 from cgeopt.accounts.table import Matrix, Table, amount
 
 # A gap this small a share of its account changes no result that anyone would read.
-_NEGLIGIBLE = 2e-5
+_NEGLIGIBLE = 1e-4
 _MANY_CELLS = 60
 _MOST_LISTED = 6
 
@@ -47,7 +47,7 @@ def rounding_errors(payments: Matrix) -> Matrix:
 def faulty_accounts(payments: Matrix) -> Mask:
     """The accounts whose gaps rounding does not explain."""
     gap = np.abs(gaps(payments))
-    off = gap > np.maximum(_NEGLIGIBLE * sizes(payments), 1e-10 * np.abs(payments).sum())
+    off = gap > np.maximum(_NEGLIGIBLE * sizes(payments), 1e-9 * np.abs(payments).sum())
     if not off.any():
         return off
     errors, unit = rounding_errors(payments), rounding_unit(payments)
@@ -65,8 +65,9 @@ def describe_imbalance(sam: Sam, table: Table) -> str:
     """The accounts that do not balance, and the cells that most likely cause it."""
     payments = table.payments
     gap = gaps(payments)
-    faulty = sorted(np.flatnonzero(faulty_accounts(payments)), key=lambda i: -abs(gap[i]))
-    lines, listed = [], set[int]()
+    faulty = sorted(np.flatnonzero(faulty_accounts(payments)).tolist(), key=lambda i: -abs(gap[i]))
+    lines: list[str] = []
+    listed: set[int] = set()
     for account in faulty:
         if account in listed or len(lines) >= 2 * _MOST_LISTED:
             continue
@@ -80,7 +81,6 @@ def describe_imbalance(sam: Sam, table: Table) -> str:
             lines.append(f"'{table.names[partner]}' is off by the same amount, so {cause}.")
     if rest := len(set(faulty) - listed):
         lines.append(f"{rest} more accounts do not balance.")
-    lines += [f"{stray}, which may be the cause." for stray in table.strays[:_MOST_LISTED]]
     return f"{table.source}: " + "\n".join(lines)
 
 

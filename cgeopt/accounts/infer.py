@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from cgeopt.accounts.entropy import Mask
+from cgeopt.accounts.entropy import Mask, dead_ends
 from cgeopt.accounts.sam import FACTORS, MARGINS, PRIVATE, STANDARD_PAYMENTS, TAXES, Role
 from cgeopt.accounts.structure import FACTOR, TAX, Flows, kinds_of_account
 from cgeopt.accounts.subtypes import Guess, Names, refine
@@ -15,7 +15,8 @@ from cgeopt.accounts.vocabulary import role_by_name
 from cgeopt.errors import InputError
 
 _MOST_TRIES = 8
-_NAME_WEIGHT = 0.3
+_WORST_FIT = 0.4
+_NAME_WEIGHT = 0.8
 _KIND = {
     **dict.fromkeys(FACTORS, FACTOR),
     **dict.fromkeys(TAXES, TAX),
@@ -28,8 +29,26 @@ _CUSTOMARY = {
     Role.ACTIVITY: (Role.GOVERNMENT, Role.MARGIN, Role.WORLD, Role.ACTIVITY),
     Role.COMMODITY: (Role.GOVERNMENT, Role.COMMODITY),
     Role.WORLD: (Role.ACTIVITY, TAX),
-    **dict.fromkeys((*PRIVATE, Role.GOVERNMENT), (Role.STOCKS,)),
-    Role.INVESTMENT: (Role.INVESTMENT,),
+    **dict.fromkeys(PRIVATE, (Role.STOCKS,)),
+    Role.INVESTMENT: (Role.INVESTMENT, TAX),
+    TAX: (Role.ENTERPRISE,),
+    Role.GOVERNMENT: (Role.STOCKS, Role.GOVERNMENT, TAX, FACTOR),
+}
+# The least share of an account's spending, and of its receipts, that goes with these kinds.
+_Habits = dict[Role, tuple[tuple[Role, ...], float]]
+_USUALLY_PAYS: _Habits = {
+    Role.COMMODITY: ((Role.ACTIVITY, Role.SECTOR, Role.WORLD), 0.3),
+    Role.HOUSEHOLD: (_GOODS, 0.3),
+    Role.GOVERNMENT: ((*_GOODS, Role.HOUSEHOLD), 0.05),
+    Role.WORLD: (_GOODS, 0.2),
+}
+_USUALLY_PAID_BY: _Habits = {
+    FACTOR: ((Role.ACTIVITY, Role.SECTOR), 0.5),
+    Role.HOUSEHOLD: ((FACTOR, Role.ENTERPRISE), 0.2),
+    Role.ENTERPRISE: ((FACTOR,), 0.3),
+    Role.GOVERNMENT: ((TAX, Role.HOUSEHOLD, *_GOODS), 0.05),
+    Role.INVESTMENT: ((*PRIVATE, Role.GOVERNMENT, Role.INVESTMENT, Role.WORLD), 0.3),
+    Role.WORLD: (_GOODS, 0.3),
 }
 
 
@@ -87,16 +106,19 @@ def infer_roles(table: Table) -> Inference:
     ]
     named = [role_by_name(*texts) for texts in names]
     readings = []
-    for transposed, payments in enumerate((table.payments, table.payments.T)):
+    # A cell whose counterpart was rounded away says nothing of a role.
+    crumbs = dead_ends(table.payments) & (np.abs(table.payments) < 1e-4 * table.payments.sum())
+    telling = np.where(crumbs, 0.0, table.payments)
+    for transposed, payments in enumerate((telling, telling.T)):
         flows = Flows(payments, named)
         cost, kinds = _best_reading(flows)
         readings.append((cost + 0.05 * transposed, bool(transposed), flows, kinds))
     _, turned, flows, kinds = min(readings, key=lambda reading: reading[0])
-    if not kinds:
+    if not kinds or misfit(flows, kinds)[flows.used].mean() > _WORST_FIT:
         raise InputError(
-            f"{table.source}: the roles of its accounts cannot be inferred, as no factor is paid by "
-            "producers and pays households. Check that it is a SAM, and list the roles in a file "
-            "with the columns account and role (--accounts)."
+            f"{table.source}: the roles of its accounts cannot be inferred, as its payments show "
+            "no circular flow from producers to factors to households. Check that it is a SAM, "
+            "and list the roles in a file with the columns account and role (--accounts)."
         )
     guesses = refine(flows, kinds, names)
     for account in np.flatnonzero(misfit(flows, kinds) > 0.6):
@@ -115,8 +137,12 @@ def _best_reading(flows: Flows) -> tuple[float, list[Role | None]]:
     worlds = [named_world] if named_world.any() else []
     if len(named_worlds := _largest(flows.receipts * named_world, 3)) > 1:
         worlds += map(flows.only, named_worlds)
-    payers = np.count_nonzero(flows.paid, axis=1)
-    other_factors = _largest(flows.receipts * possible * np.sqrt(payers), _MOST_TRIES)
+    payers = flows.payers
+    by_payers, by_receivers = (
+        _largest(flows.receipts * possible * links, _MOST_TRIES)
+        for links in (payers, flows.receivers)
+    )
+    other_factors = list(dict.fromkeys(by_receivers + by_payers))
     reach = (two_way + 0.1) * (payers + flows.receivers) * flows.used
     one_way = payers + flows.receivers - 2 * two_way
     other_worlds = {*_largest(reach, _MOST_TRIES), *_largest(reach / (1 + one_way), _MOST_TRIES)}
@@ -131,7 +157,7 @@ def _best_reading(flows: Flows) -> tuple[float, list[Role | None]]:
     for factors, abroad in rounds:
         for factor in factors:
             for world in (world for world in abroad if not world[factor]):
-                kinds = kinds_of_account(flows, factor, world)
+                kinds = kinds_of_account(flows, flows.only(factor), world)
                 best = min(best, (_cost(flows, kinds), kinds), key=lambda reading: reading[0])
         if best[0] < 0.1 * flows.used.sum():
             break
@@ -150,11 +176,29 @@ def _cost(flows: Flows, kinds: list[Role | None]) -> float:
     missing = len({Role.GOVERNMENT, Role.INVESTMENT, Role.WORLD} - present)
     clashes = sum(
         # A sector may be called anything: "water", "public administration", "business".
-        0.3 if kind in _GOODS and named not in _GOODS else 1.0
+        0.15 if kind in _GOODS and named not in _GOODS else 1.0
         for kind, named in zip(kinds, flows.named, strict=True)
         if kind
         and named
         and kind_of(named) != kind
         and not (kind == Role.SECTOR and named in _GOODS)
     )
-    return float(misfit(flows, kinds).sum() + 0.4 * missing + _NAME_WEIGHT * clashes)
+    return float(
+        misfit(flows, kinds).sum()
+        + 0.4 * missing
+        + _NAME_WEIGHT * clashes
+        + _implausibility(flows, kinds)
+    )
+
+
+def _implausibility(flows: Flows, kinds: list[Role | None]) -> float:
+    """Counts what the standard payments allow, but real economies do not show."""
+    kind = np.array([role or "" for role in kinds])
+    unusual = 0.0
+    for shares, habits in ((flows.pays, _USUALLY_PAYS), (flows.paid_by, _USUALLY_PAID_BY)):
+        for role, (others, least) in habits.items():
+            unusual += np.sum((kind == role) & (shares(np.isin(kind, others)) < least))
+    # Most of what producers do not spend on goods goes to the private sector.
+    incomes = np.isin(kind, (FACTOR, TAX)) * flows.paid_by(np.isin(kind, _GOODS)) * flows.receipts
+    public = incomes @ flows.pays(kind == Role.GOVERNMENT) / max(incomes.sum(), 1e-300)
+    return float(0.5 * unusual + public)

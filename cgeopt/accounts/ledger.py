@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -99,7 +100,7 @@ class Ledger:
 
     def pay(self, value: float, *route: int) -> None:
         """Add a payment from each account of the route to the next."""
-        for payer, receiver in zip(route, route[1:], strict=False):
+        for payer, receiver in pairwise(route):
             if payer != receiver:
                 total = self._cells[receiver, payer] + value
                 self._cells[receiver, payer] = total if abs(total) > NOISE * abs(value) else 0.0

@@ -6,25 +6,28 @@ from itertools import chain
 import numpy as np
 
 from cgeopt.accounts.axes import FEWEST_ACCOUNTS, find_axes
+from cgeopt.accounts.entropy import imbalance
 from cgeopt.accounts.long_form import LongForm, find_long_form
 from cgeopt.accounts.matrix_form import MatrixForm
-from cgeopt.accounts.table import Matrix, Table
+from cgeopt.accounts.table import Table
 from cgeopt.errors import InputError, some_of
 from cgeopt.tables.labels import clean_label
 from cgeopt.tables.numbers import reads_two_ways
-from cgeopt.tables.sheet import Sheet, TooLargeError
+from cgeopt.tables.sheet import Broken, Sheet, TooLargeError
 from cgeopt.tables.workbook import Workbook
 
 Form = MatrixForm | LongForm
 
 # A square table whose rows and columns differ by more than this is some other kind of table.
 _ROUGHLY_BALANCED = 0.25
+_MOST_FILLED = 0.8  # an input-output block is full, but most of a SAM is empty
 
 
 def locate(book: Workbook, sheet: str | None) -> Table:
     """The SAM on the named sheet, or else on the only sheet that holds one."""
     names = book.names if sheet is None else [sheet]
-    forms, too_large = [], []
+    forms: list[Form] = []
+    too_large = []
     for name in names:
         try:
             forms += filter(None, [_form_on(book.sheet(name))])
@@ -40,8 +43,13 @@ def locate(book: Workbook, sheet: str | None) -> Table:
             "a list with a receiver, a payer and an amount on each line."
         )
     table = _read(_only_one(book, forms))
-    skipped = tuple(f"A sheet was not searched. {fault}" for fault in too_large)
-    return replace(table, notes=table.notes + skipped)
+    notes = [f"A sheet was not searched. {fault}" for fault in too_large]
+    passed_over = (form for form in forms if form.sheet.source != table.source)
+    if others := [form.sheet.name for form in passed_over if form.rough_payments().any()]:
+        notes.append(
+            f"Square tables that do not look like a SAM were passed over on {some_of(others)}."
+        )
+    return replace(table, notes=(*table.notes, *notes))
 
 
 def _form_on(sheet: Sheet) -> Form | None:
@@ -55,29 +63,29 @@ def _form_on(sheet: Sheet) -> Form | None:
     return listed
 
 
-def _imbalance(payments: Matrix) -> float:
-    """The accounts' gaps, as a share of all payments."""
-    total = np.abs(payments).sum()
-    return float(np.abs(payments.sum(axis=1) - payments.sum(axis=0)).sum() / total) if total else 2
+def _looks_like_a_sam(form: Form) -> bool:
+    payments = form.rough_payments()
+    if not payments.any():
+        # A SAM of unsaved formulas has no figures yet, and must not be passed over for that.
+        return any(Broken() in row for row in form.sheet.rows)
+    sparse = bool(np.count_nonzero(payments) < _MOST_FILLED * payments.size)
+    return (
+        sparse
+        and imbalance(payments) < _ROUGHLY_BALANCED
+        and not np.allclose(payments, payments.T, atol=0)
+    )
 
 
 def _only_one(book: Workbook, forms: list[Form]) -> Form:
     if len(forms) == 1:
         return forms[0]
-    rough = [(form, form.rough_payments()) for form in forms]
-    fitting = [
-        form
-        for form, payments in rough
-        # A SAM of unsaved formulas has no figures yet, and must not be passed over for that.
-        if not payments.any()
-        or (_imbalance(payments) < _ROUGHLY_BALANCED and not np.allclose(payments, payments.T))
-    ] or forms
+    fitting = list(filter(_looks_like_a_sam, forms)) or forms
     if len(fitting) == 1:
         return fitting[0]
     listing = "\n".join(f"  {form.sheet.name} ({form.size} accounts)" for form in fitting)
     raise InputError(
         f"{book.path} has a SAM on several sheets:\n{listing}\n"
-        f'Choose one with --sheet "{fitting[0].sheet.name}", or with `sheet` under [sam] in a study.'
+        "Choose one with --sheet NAME, or with `sheet` under [sam] in a study."
     )
 
 
@@ -97,7 +105,7 @@ def _read(form: Form) -> Table:
     # No number says whether 1,234 is above a thousand, but only one reading will balance.
     other = form.read("," if sheet.decimal == "." else ".")
     mark = sheet.decimal
-    if _imbalance(other.payments) < _imbalance(table.payments) / 2 - 1e-12:
+    if imbalance(other.payments) < imbalance(table.payments) / 2 - 1e-12:
         table, mark = other, "," if mark == "." else "."
     typed = clean_label(example)
     kind = "decimals" if mark in typed else "thousands"

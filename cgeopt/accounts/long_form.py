@@ -103,7 +103,8 @@ class LongForm:
             row = self.lines[0] if self.header is None else self.header
             raise InputError(
                 f"{self.sheet.source} has several columns of amounts, starting in "
-                f"{some_of(address(row, column) for column in columns)}. Head the right one 'value'."
+                f"{some_of(address(row, column) for column in columns)}. "
+                "Head the right one 'value'."
             )
         return columns[0]
 

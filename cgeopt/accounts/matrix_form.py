@@ -7,6 +7,7 @@ from difflib import SequenceMatcher
 import numpy as np
 
 from cgeopt.accounts.axes import FEWEST_ACCOUNTS, Axes, is_text
+from cgeopt.accounts.entropy import imbalance
 from cgeopt.accounts.sam import Places
 from cgeopt.accounts.table import Matrix, Table, check_account_count
 from cgeopt.errors import InputError
@@ -63,11 +64,13 @@ class _Side:
     def keyed(self) -> dict[tuple[str, int], int]:
         """Positions by name, and by how often that name has come before."""
         seen: Counter[str] = Counter()
+        spellings = Counter(map(label_key, set(self.names.values())))
         keyed = {}
         for position, name in self.names.items():
-            if not is_total(name):
-                seen[key := label_key(name)] += 1
-                keyed[key, seen[key]] = position
+            # Case may be all that tells the activity AGR from the commodity agr.
+            key = label_key(name) if spellings[label_key(name)] == 1 else name
+            seen[key] += 1
+            keyed[key, seen[key]] = position
         return keyed
 
     def end(self) -> int:
@@ -81,10 +84,12 @@ class MatrixForm:
         self._columns = _Side(sheet, "column", axes.columns, axes.stub + 1)
         rows, columns = self._rows.keyed(), self._columns.keyed()
         pairs = [(row, columns[key]) for key, row in rows.items() if key in columns]
-        check_account_count(sheet.source, len(pairs))
-        self._set_pairs(pairs)
+        totals = [pair for pair in pairs if is_total(axes.rows[pair[0]])]
+        self._set_pairs(list(set(pairs) - set(totals)))
         if self.size >= FEWEST_ACCOUNTS:
             self._trim_margins()
+            check_account_count(sheet.source, self.size)
+            self._take_back(totals)
 
     @property
     def size(self) -> int:
@@ -100,6 +105,16 @@ class MatrixForm:
 
     def _pairs(self) -> list[tuple[int, int]]:
         return list(zip(self._rows.matched, self._columns.matched, strict=True))
+
+    def _take_back(self, totals: list[tuple[int, int]]) -> None:
+        """'Total factor income' may be an account after all: the others then need it to balance."""
+        pairs = self._pairs()
+        named = [p for p in totals if p < pairs[-1] and len(words_of(self._rows.names[p[0]])) > 1]
+        if named:
+            without = imbalance(self.rough_payments())
+            self._set_pairs(pairs + named)
+            if without < 1e-9 or imbalance(self.rough_payments()) > without / 4:
+                self._set_pairs(pairs)
 
     def _trim_margins(self) -> None:
         """Totals and checks have matching labels too. They, and what lies past them, are cut."""
@@ -131,7 +146,7 @@ class MatrixForm:
         rows, columns = self._rows.matched, self._columns.matched
         payments = self.sheet.numbers(rows, columns, decimal=decimal)
         labels, headings = self._descriptions(names)
-        table = Table(
+        return Table(
             names,
             payments,
             self.sheet.source,
@@ -151,7 +166,6 @@ class MatrixForm:
             tuple(strays),
             tuple(notes),
         )
-        return table
 
     def _loose(self, side: _Side, other: _Side) -> list[int]:
         """Lines within the matrix, or touching it, that hold figures and are not yet accounts."""
@@ -223,7 +237,7 @@ class MatrixForm:
         names, repeats = [], []
         for place, (row, column) in enumerate(self._pairs()):
             name = self._rows.names.get(row) or self._columns.names[column]
-            rows = seen.setdefault(label_key(name), [])
+            rows = seen.setdefault(name, [])
             rows.append(row)
             names.append(name if len(rows) == 1 else f"{name} ({len(rows)})")
             if len(rows) > 1:

@@ -84,6 +84,12 @@ def read_as_saved(
         }
     elasticities = book.find("Income elasticities")
     unbalanced = faulty_accounts(table.payments).any()
+    if unbalanced and table.strays:
+        raise InputError(
+            f"{table.source} does not balance, and its rows and columns differ. "
+            f"{'. '.join(table.strays[:_MOST_DOUBTS])}. Give each account a row and a column "
+            "with the same name, and set anything else apart by an empty row or column."
+        )
     sam = Sam(
         pd.DataFrame(table.payments, index=table.names, columns=table.names),
         described,

@@ -141,8 +141,8 @@ def _saving(ledger: Ledger) -> None:
 
 def _taxes(ledger: Ledger) -> None:
     government = ledger.the(Role.GOVERNMENT)
-    for payer, role in ((Role.ACTIVITY, Role.TAX_ACTIVITY), (Role.COMMODITY, Role.TAX_SALES)):
-        for account, _, _ in ledger.payments([payer], [Role.GOVERNMENT]):
+    for payers, role in ((Role.ACTIVITY, Role.TAX_ACTIVITY), (Role.COMMODITY, Role.TAX_SALES)):
+        for account, _, _ in ledger.payments([payers], [Role.GOVERNMENT]):
             ledger.divert(account, government, ledger.the(role))
             ledger.note(f"Taxes paid straight to government became {role}", account)
     others = (*PRIVATE, *TAXES, Role.WORLD, Role.INVESTMENT)

@@ -40,7 +40,7 @@ def open_commodity(ledger: Ledger, activity: int) -> int:
 
 
 def split_sectors(ledger: Ledger) -> None:
-    """The activity keeps the name and the costs; the commodity takes sales, imports and their taxes."""
+    """The activity keeps the name and the costs; the commodity takes sales and imports."""
     sectors = [int(sector) for sector in ledger.of(Role.SECTOR) if ledger.is_used(sector)]
     commodities = [open_commodity(ledger, sector) for sector in sectors]
     cells, on_the_commodity = ledger.cells, ledger.of(*_PAID_BY_THE_COMMODITY)
@@ -90,7 +90,8 @@ def fold_trade_accounts(ledger: Ledger) -> None:
     homes = {}
     for account in commodities:
         cells = ledger.cells
-        payers, receivers = np.flatnonzero(cells[account]), np.flatnonzero(cells[:, account])
+        payers = np.flatnonzero(cells[account]).tolist()
+        receivers = np.flatnonzero(cells[:, account]).tolist()
         exports = all(ledger.role(payer) == Role.WORLD for payer in payers)
         made = any(ledger.role(receiver) == Role.ACTIVITY for receiver in receivers)
         words = _EXPORT_WORDS if exports else set() if made else _IMPORT_WORDS

@@ -31,9 +31,9 @@ def standard_form(sam: Sam) -> Sam:
     """
     ledger = Ledger(close_rounding_gaps(sam))
     _require_an_economy(ledger)
-    if empty := [a for a in range(len(ledger.accounts)) if not ledger.is_used(a)]:
-        if dropped := [a for a in empty if not _stands_alone(ledger, a)]:
-            ledger.note("Empty accounts were dropped", *dropped)
+    empty = (account for account in range(len(ledger.accounts)) if not ledger.is_used(account))
+    if dropped := [account for account in empty if not _stands_alone(ledger, account)]:
+        ledger.note("Empty accounts were dropped", *dropped)
     split_sectors(ledger)
     drop_own_payments(ledger)
     merge_institutions(ledger)

@@ -15,25 +15,32 @@ from cgeopt.accounts.table import Matrix
 # Until their kinds are known, every tax is a sales tax and every factor is labour.
 TAX = Role.TAX_SALES
 FACTOR = Role.LABOUR
+ALL = 0.999  # a share that counts as the whole
 
 
 class Flows:
-    """Payments between different accounts, as shares of each one's receipts and spending."""
+    """Payments between different accounts, and the role that each one's name suggests."""
 
     def __init__(self, payments: Matrix, named: list[Role | None]) -> None:
-        self.own = np.abs(np.diag(payments))
         self.signed = payments
+        self.own = np.abs(np.diag(payments))
         self.paid = np.abs(payments) - np.diag(self.own)
         self.receipts, self.spending = self.paid.sum(axis=1), self.paid.sum(axis=0)
         self.used = self.receipts + self.spending > 0
+        self.payers = np.count_nonzero(self.paid, axis=1)
         self.receivers = np.count_nonzero(self.paid, axis=0)
         self.named = named
+        self._names = np.array([role or "" for role in named])
 
     def called(self, *roles: Role) -> Mask:
-        return np.array([role in roles for role in self.named]) & self.used
+        return np.isin(self._names, roles) & self.used
 
     def only(self, account: int | None) -> Mask:
         return np.arange(len(self.paid)) == account
+
+    def largest(self, values: Matrix) -> Mask:
+        """The one account with the largest value, if that is above zero."""
+        return self.only(int(values.argmax())) & (values > 0)
 
     def paid_by(self, payers: Mask) -> Matrix:
         """The share of each account's receipts that comes from these."""
@@ -61,25 +68,22 @@ class _Supply:
         return self.markets | self.margins
 
 
-def kinds_of_account(flows: Flows, factor: int, world: Mask) -> list[Role | None]:
+def kinds_of_account(flows: Flows, factor: Mask, world: Mask) -> list[Role | None]:
     """Each account's kind, if `factor` is a factor and `world` is the rest of the world."""
-    supply = _supply_side(flows, flows.only(factor), world)
+    earner = flows.largest(flows.paid @ factor * ~world)
+    supply = _supply_side(flows, factor, earner, world)
     rest = flows.used & ~supply.accounts & ~world
-    buyers = rest & (flows.pays(supply.accounts) > 0)
-    government = _government(flows, supply, rest, factor)
-    # What hands all it gets to government is a tax, unless it is called a rent or a firm.
-    remits = flows.pays(government | supply.accounts * flows.called(TAX)) > 0.999
-    taxes = rest & ~government & (remits | flows.called(TAX)) & ~flows.only(factor)
-    taxes &= ~(flows.called(*FACTORS) & supply.primary & ~_repeats_a_factor(flows, supply, remits))
-    taxes &= ~(flows.called(Role.ENTERPRISE) & (flows.paid_by(supply.primary) > 0.5))
-    factors = supply.primary & rest & ~taxes & ~government
+    government = _government(flows, supply, rest & ~supply.primary, earner)
+    taxes = _taxes(flows, supply, government) & rest & ~government & ~factor
+    factors = supply.primary & rest & ~taxes
     institutions = rest & ~government & ~taxes & ~factors
     investment, stocks = _capital_accounts(flows, supply, institutions, factors, world)
-    firms = flows.called(Role.ENTERPRISE) & (flows.pays(supply.accounts) < 0.3)
+    consumption = flows.pays(supply.accounts)
+    consumers = (consumption > 0) & ~(flows.called(Role.ENTERPRISE) & (consumption < 0.3))
     kinds: list[Role | None] = [None] * len(rest)
     for role, accounts in (
         (Role.ENTERPRISE, institutions),
-        (Role.HOUSEHOLD, institutions & (buyers | flows.called(Role.HOUSEHOLD)) & ~firms),
+        (Role.HOUSEHOLD, institutions & consumers),
         (Role.INVESTMENT, investment),
         (Role.STOCKS, stocks),
         (FACTOR, factors),
@@ -96,131 +100,99 @@ def kinds_of_account(flows: Flows, factor: int, world: Mask) -> list[Role | None
     return kinds
 
 
-def _repeats_a_factor(flows: Flows, supply: _Supply, remits: Mask) -> Mask:
-    """A tax on the use of labour or capital is often named after that factor."""
-    repeats = np.zeros_like(remits)
-    for role in (Role.LABOUR, Role.CAPITAL):
-        if (flows.called(role) & supply.primary & ~remits).any():
-            repeats |= flows.called(role) & remits
-    return repeats
+def _supply_side(flows: Flows, factor: Mask, earner: Mask, world: Mask) -> _Supply:
+    producers, primary = _production(flows, factor, earner, world)
+    earners = (flows.paid_by(primary) > 0) & ~world
+    others = flows.used & ~producers & ~primary & ~earners & ~world
+    # Where producers sell to each other and to households, each is its own commodity.
+    sales = flows.receipts + flows.own
+    direct = flows.paid @ (producers | earners) + flows.own
+    joined = direct[producers].sum() > 0.4 * sales[producers].sum()
+    commodities = _commodities(flows, producers, others, world, joined)
+    markets = producers | commodities
+    resells = (flows.pays(markets) > ALL) & (flows.paid_by(markets) > 0.5)
+    margins = others & ~commodities & (resells | flows.called(Role.MARGIN)) & ~flows.called(TAX)
+    sectors = producers & joined & (flows.paid_by(commodities) < 0.5)
+    if joined:
+        # A margin between sectors buys from them and is bought by them, as a commodity would be.
+        resellers = commodities & resells & (flows.pays(sectors) > ALL)
+        commodities, margins = commodities & ~resellers, margins | resellers
+    return _Supply(producers, sectors, commodities, margins, primary)
 
 
-def _supply_side(flows: Flows, factor: Mask, world: Mask) -> _Supply:
-    earners = flows.paid_by(factor) > 0
+def _production(flows: Flows, factor: Mask, earner: Mask, world: Mask) -> tuple[Mask, Mask]:
+    """The producers and their primary inputs. Each factor found may reveal more producers."""
+    collects = flows.called(Role.GOVERNMENT) & (flows.paid_by(flows.called(TAX)) > 0.1)
     factors = factor
     for _ in range(3):
-        # Government and households may hire labour too, but it is they who earn its income.
-        producers = (flows.pays(factors) > 0) & ~world & ~earners & ~factors
-        producers &= ~(flows.called(Role.GOVERNMENT) & (flows.paid_by(flows.called(TAX)) > 0.1))
-        inputs = ~producers & ~world & (flows.pays(producers) == 0) & (flows.paid_by(producers) > 0)
-        inputs &= (
-            (flows.pays(earners & ~world) > 0) | flows.called(*FACTORS) | (flows.receivers == 1)
-        )
-        sure = flows.called(*FACTORS) | (flows.receivers > 1) | (flows.pays(earners) > 0)
-        factors = factor | (
-            inputs
-            & sure
-            & (flows.paid_by(producers | world) > 0.5)
-            & _pays_incomes(flows, factor, world)
-        )
+        # Government and households may hire labour too, but they also earn factor income.
         earners = flows.paid_by(factors) > 0
-    abroad = (
-        (flows.pays(world) > 0.5) & ~flows.called(*FACTORS) & (flows.pays(earners & ~world) == 0)
-    )
-    primary = factors | (inputs & ~abroad & ~earners & (flows.paid_by(producers | world) > 0.999))
-    outside = ~flows.used | producers | primary | world | (flows.paid_by(primary) > 0)
+        producers = (flows.pays(factors) > 0) & ~world & ~earners & ~factors & ~collects
+        sellers = (flows.pays(producers) > 0.2) & ~earners & ~world & ~flows.called(Role.GOVERNMENT)
+        goods = producers | sellers
+        inputs = (flows.paid_by(producers) > 0) & (flows.pays(goods) == 0) & ~goods & ~world
+        # A factor pays households, at once or through firms; a tax pays only government.
+        firms = (flows.pays(earner) > 0) & (flows.pays(goods) == 0) & ~flows.called(TAX)
+        shared = (flows.receivers > 2) & (flows.pays(earners & ~world) > 0)
+        earns = ((flows.pays(earner | firms) > 0) | shared) & ~flows.called(TAX)
+        earns |= flows.called(*FACTORS)
+        factors = factor | (inputs & earns & ~earners & (flows.paid_by(producers | world) > 0.5))
+    imports = (flows.pays(world) > 0.5) & (flows.pays(earners & ~world) == 0)
+    levies = inputs & ~imports & ~earners & (flows.paid_by(producers | world) > ALL)
+    return producers, factors | levies
 
-    sales = flows.receipts[producers].sum() + flows.own[producers].sum()
-    among = flows.paid[np.ix_(producers, producers)].sum() + flows.own[producers].sum()
-    direct = flows.paid[np.ix_(producers, earners & ~world)].sum()
-    joined = among + direct > 0.3 * sales  # one account is both activity and commodity
+
+def _commodities(flows: Flows, producers: Mask, others: Mask, world: Mask, joined: bool) -> Mask:
     bought = flows.paid_by(producers) > 0
-    commodities = ~outside & (flows.pays(producers) > 0) & (bought | (not joined))
-    commodities &= ~(
-        flows.called(TAX, Role.INVESTMENT, Role.STOCKS) & (flows.pays(commodities) > 0.5)
-    )
-    commodities &= ~(
-        flows.called(TAX)
-        & (flows.receipts > 0)
-        & (flows.paid_by(producers | commodities | world) == 0)
-    )
-    if joined:
-        commodities &= ~flows.called(Role.MARGIN)
+    commodities = others & (flows.pays(producers) > 0) & (bought | (not joined))
+    # Investors may buy from activities, and subsidies go to them, but mostly they pay commodities.
+    commodities &= (flows.pays(commodities) < 0.5) | bought
+    commodities &= ~flows.called(TAX) | (flows.paid_by(flows.called(Role.GOVERNMENT)) < ALL)
     for _ in range(2):
         markets = producers | commodities
-        imported = (flows.pays(world) > 0) & (
-            (flows.paid_by(markets) > 0) | (flows.pays(markets) < 0.01)
+        sold = flows.paid_by(markets)
+        imported = (
+            (flows.pays(world) > 0.1) & (sold > 0) & ((flows.pays(markets) < 0.5) | (sold > ALL))
         )
-        imported &= ~(
-            flows.called(Role.ENTERPRISE, Role.INVESTMENT, TAX) & (flows.paid_by(markets) < 0.5)
-        )
-        exported = (flows.paid_by(world) > 0.999) & (flows.pays(markets) > 0.5)
-        exported &= ~flows.called(Role.INVESTMENT, Role.STOCKS, Role.GOVERNMENT) & _one_seller(
-            flows, markets
-        )
-        commodities = commodities | (
-            ~outside & (imported | exported) & ~_collects_taxes(flows, markets, primary)
-        )
-    markets = producers | commodities
-    margins = (
-        ~outside & ~commodities & (flows.pays(markets) > 0.999) & (flows.paid_by(markets) > 0.5)
-    )
-    margins |= ~outside & ~commodities & flows.called(Role.MARGIN) & (flows.spending == 0)
-    made = flows.paid_by(commodities) > 0.5
-    return _Supply(producers, producers & ~made & joined, commodities, margins, primary)
+        # A consumer good that is not made at home is known only by its buyers.
+        consumed = (flows.paid_by(flows.pays(markets) > 0.2) > ALL) & (flows.pays(markets) < 0.2)
+        imported |= consumed & (flows.pays(world) > 0.5)
+        one_seller = (flows.paid * markets[:, None]).max(axis=0) > 0.6 * flows.spending
+        exported = (flows.paid_by(world) > ALL) & one_seller
+        named_otherwise = flows.called(Role.INVESTMENT, Role.STOCKS, Role.GOVERNMENT, TAX)
+        commodities = commodities | (others & (imported | exported) & ~named_otherwise)
+    return commodities
 
 
-def _pays_incomes(flows: Flows, factor: Mask, world: Mask) -> Mask:
-    """Factors pay households, at once or through firms; taxes pay only government."""
-    main = flows.only(int((flows.paid @ factor * ~world).argmax()))
-    firms = (
-        (flows.pays(main) > 0)
-        & (flows.paid_by(flows.receivers == 1) > 0)
-        & flows.called(Role.ENTERPRISE)
-    )
-    return (
-        flows.called(*FACTORS)
-        | (flows.pays(main | firms) > 0)
-        | (
-            (flows.receivers > 1)
-            & (flows.pays(world) < 0.5)
-            & (flows.pays(flows.paid_by(factor) > 0) > 0.3)
-        )
-    )
-
-
-def _one_seller(flows: Flows, markets: Mask) -> Mask:
-    return (flows.paid * markets[:, None]).max(axis=0) > 0.6 * flows.spending
-
-
-def _collects_taxes(flows: Flows, markets: Mask, primary: Mask) -> Mask:
-    """Government is paid by markets and pays abroad as an import does, but it also buys."""
-    return (
-        (flows.pays(markets) > 0.5)
-        & (flows.paid_by(markets) < 0.999)
-        & flows.called(Role.GOVERNMENT)
-    )
-
-
-def _government(flows: Flows, supply: _Supply, rest: Mask, factor: int) -> Mask:
-    named = rest & flows.called(Role.GOVERNMENT) & ~supply.primary
-    if named.any():
+def _government(flows: Flows, supply: _Supply, institutions: Mask, earner: Mask) -> Mask:
+    if (named := institutions & flows.called(Role.GOVERNMENT)).any():
         return named
-    earner = flows.only(int((flows.paid[:, factor] * rest).argmax()))
-    candidates = (
-        rest & ~supply.primary & ~earner & ~flows.called(Role.HOUSEHOLD, Role.INVESTMENT, TAX)
+    private = flows.called(Role.HOUSEHOLD, Role.INVESTMENT, Role.STOCKS, TAX) | earner
+    conduits = (flows.receivers == 1) & ~supply.accounts & (flows.pays(supply.accounts) == 0)
+    candidates = institutions & ~private & ~conduits
+    buys = flows.pays(supply.accounts) > 0
+    # Indirect taxes reach government from markets, at once or through accounts of their own.
+    collectors = conduits & (flows.paid_by(supply.markets) > 0)
+    revenue = flows.paid @ (collectors | supply.markets) * (candidates & buys)
+    # Households pay it too, and it in turn saves or pays transfers, which investment does not.
+    taxed = flows.paid @ (earner | (conduits & (flows.paid_by(earner) > 0)))
+    spends = buys & (flows.pays(institutions & (flows.receipts > 0) & (flows.payers > 1)) > 0)
+    both = revenue * (taxed > 0)
+    return flows.largest(
+        next((r for r in (both, taxed * (candidates & spends)) if r.any()), revenue)
     )
-    taxed = flows.paid_by(supply.markets) > 0
-    conduits = rest & (flows.receivers == 1) & (flows.pays(earner) == 0)
-    indirect = flows.paid @ (
-        conduits & taxed & ~(supply.primary & (flows.pays(flows.pays(supply.accounts) == 0) > 0))
-    )
-    revenue = (indirect + flows.paid @ supply.markets * ~conduits) * candidates
-    if not revenue.any():
-        # With no indirect tax, government is what households pay and what itself saves or pays them.
-        spends = (flows.pays(rest) > 0) & (flows.pays(supply.accounts) > 0)
-        revenue = flows.receipts * (candidates & spends & (flows.paid_by(supply.primary) == 0))
-    return flows.only(int(revenue.argmax())) & (revenue.max() > 0)
+
+
+def _taxes(flows: Flows, supply: _Supply, government: Mask) -> Mask:
+    """What hands all it gets to government is a tax, unless it is called a rent or a firm."""
+    remits = flows.pays(government) > ALL
+    rents = flows.called(*FACTORS) & supply.primary
+    for role in (Role.LABOUR, Role.CAPITAL):
+        # A tax on the use of a factor is often named after that factor.
+        if (flows.called(role) & supply.primary & ~remits).any():
+            rents &= ~(flows.called(role) & remits)
+    firms = flows.called(Role.ENTERPRISE) & (flows.paid_by(supply.primary) > 0.5)
+    return (remits & ~rents & ~firms) | flows.called(TAX)
 
 
 def _capital_accounts(
@@ -229,12 +201,24 @@ def _capital_accounts(
     stocks = institutions & flows.called(Role.STOCKS)
     investment = institutions & flows.called(Role.INVESTMENT)
     unnamed = institutions & ~stocks & ~flows.called(Role.HOUSEHOLD, Role.ENTERPRISE)
-    final = unnamed & (flows.pays(supply.accounts) > 0.999)
+    final = unnamed & (flows.pays(supply.accounts) > ALL)
     if not investment.any():
-        # Saving is what others pay in, and it goes on goods, on stocks or abroad, never on taxes.
-        spent = flows.pays(supply.accounts | world | final | stocks)
-        candidates = unnamed & (spent > 0.9) & (flows.paid_by(factors) < 0.7) & (flows.receipts > 0)
-        payers = np.count_nonzero(flows.paid, axis=1) + spent - flows.paid_by(factors)
-        investment = flows.only(int((payers * candidates).argmax())) & candidates
-    from_saving = (flows.paid_by(investment) > 0.999) | (flows.receipts == 0)
+        # Saving is what others pay in, and it goes on goods, on stocks or abroad, not on taxes.
+        spent, earned = flows.pays(supply.accounts | world | final | stocks), flows.paid_by(factors)
+        fits = unnamed & (spent > 0.9) & (earned < 0.7) & (flows.pays(supply.accounts) > 0)
+        investment = flows.largest((flows.payers + spent - earned) * (fits & (flows.receipts > 0)))
+    investment = investment | _channels_of_saving(flows, supply, institutions, investment, world)
+    from_saving = (flows.paid_by(investment) > ALL) | (flows.receipts == 0)
     return investment, stocks | (final & from_saving & ~investment)
+
+
+def _channels_of_saving(
+    flows: Flows, supply: _Supply, institutions: Mask, investment: Mask, world: Mask
+) -> Mask:
+    """An institution's capital account, or a financial one: money leaves it only to be invested."""
+    earns = flows.called(Role.ENTERPRISE) & (flows.paid_by(supply.primary) > 0.5)
+    channels = institutions & (flows.pays(supply.accounts) == 0) & ~earns
+    outlets = investment | world | (institutions & (flows.pays(supply.accounts) > ALL))
+    while (leaking := channels & (flows.pays(channels | outlets) < ALL)).any():
+        channels &= ~leaking
+    return channels & (flows.pays(world) < ALL)

@@ -1,5 +1,6 @@
 """Which tax, which factor and which margin an account is, and how sure that is."""
 
+from difflib import SequenceMatcher
 from typing import NamedTuple
 
 import numpy as np
@@ -44,7 +45,11 @@ def refine(flows: Flows, kinds: list[Role | None], names: list[Names]) -> list[G
             guesses.append(_empty(reading, account))
         elif kind in _BY_PAYMENTS_ALONE and named != kind:
             guesses.append(Guess(kind, "only its payments suggest this role, not its name"))
-        elif kind in (Role.HOUSEHOLD, Role.ENTERPRISE) and named not in (None, kind):
+        elif kind == Role.ENTERPRISE and named != kind:
+            guesses.append(Guess(kind, "it passes income on and buys nothing, as a firm does"))
+        elif kind == Role.HOUSEHOLD and not flows.called(kind, Role.GOVERNMENT).any():
+            guesses.append(Guess(kind, "only its payments suggest this role, not its name"))
+        elif kind == Role.HOUSEHOLD and named not in (None, kind):
             guesses.append(Guess(kind, "its name suggests another role than its payments do"))
         else:
             guesses.append(Guess(kind))
@@ -56,13 +61,18 @@ def _empty(reading: _Reading, account: int) -> Guess:
     named = reading.flows.named[account]
     if named == TAX:
         return Guess(tax_by_name(*reading.names[account]) or TAX)
-    above = next(filter(None, reversed(reading.kinds[:account])), Role.COMMODITY)
-    if (
-        above in (Role.ACTIVITY, Role.COMMODITY, Role.SECTOR)
-        and above in reading.kinds[account:][:4]
-    ):
-        return Guess(above)
-    return Guess(named) if named else Guess(above, "it is empty, and its name says nothing")
+    used = [other for other, kind in enumerate(reading.kinds) if kind]
+    beside = [o for o in used if o < account][-1:] + [o for o in used if o > account][:1]
+    name = reading.names[account].name
+    alike = max(
+        beside,
+        key=lambda other: SequenceMatcher(None, name[:2], reading.names[other].name[:2]).ratio(),
+    )
+    kind = reading.kinds[alike] or Role.COMMODITY
+    within = all(reading.kinds[other] == kind for other in beside)
+    if kind in (Role.ACTIVITY, Role.COMMODITY, Role.SECTOR) and (within or not named):
+        return Guess(kind)
+    return Guess(named) if named else Guess(kind, "it is empty, and its name says nothing")
 
 
 def _factors(reading: _Reading) -> dict[int, Guess]:
@@ -117,14 +127,14 @@ def _tax(reading: _Reading, tax: int) -> Guess:
     if main == Role.ACTIVITY:
         if named == Role.TAX_IMPORT:
             return Guess(named)
-        rent = (flows.paid[tax] > 0.35 * flows.spending).any() and flows.named[tax] != TAX
+        rent = (flows.paid[tax] > 0.15 * flows.spending).any() and flows.named[tax] != TAX
         return Guess(Role.TAX_ACTIVITY, "so large that it may be a resource rent" if rent else "")
     if named and named != Role.TAX_DIRECT and (main == Role.SECTOR or named != Role.TAX_ACTIVITY):
         return Guess(named)
     if main == Role.SECTOR:
         return Guess(Role.TAX_ACTIVITY, "a tax on sectors; it may fall on their sales or imports")
     made = flows.pays(reading.of(Role.ACTIVITY)) > 0
-    if flows.paid_by(made)[tax] == 0:
+    if flows.paid_by(reading.of(Role.COMMODITY) & ~made)[tax] > 0.99:
         return Guess(Role.TAX_IMPORT)
     return Guess(Role.TAX_SALES, "a tax on commodities; it may fall on their imports or exports")
 

@@ -18,28 +18,28 @@ def _any(words: str) -> re.Pattern[str]:
 
 
 _TAX = _any(
-    "*tax *taxes tax[a-z]{1,4} taxation duty duties tarif* excise* vat gst tva iva impot* impuesto* "
-    "arancel* subsid* subvention* customs douane* levy levies ^t[dimexycfpqsv]$ ^[dimexyfspv]tx$ "
-    "^(idt|trf|tar|itx|dtx|ssc)$ ^ag_t[dimx]$ social_(security_)?contrib* مالیات* تعرفه* عوارض "
-    "یارانه* گمرک*"
+    "*tax *taxes tax[a-z]{1,4} taxation duty duties tarif* excise* vat gst tva iva impot* "
+    "impuesto* arancel* subsid* subvention* customs douane* levy levies ^t[dimexycfpqsv]$ "
+    "^[dimexyfspv]tx$ ^[a-z]{2,4}tx$ ^(idt|trf|tar|itx|ssc)$ ^ag_t[dimx]$ "
+    "social_(security_)?contrib* مالیات* تعرفه* عوارض یارانه* گمرک*"
 )
 _TAX_KINDS = {
-    Role.TAX_EXPORT: _any("export* exp exptax [ex]tax [ex]tx tax[ex] taxexp te tx tix صادرات*"),
+    Role.TAX_EXPORT: _any("export* exp expta?x [ex]tax [ex]tx tax[ex] taxexp te tx tix صادرات*"),
     Role.TAX_IMPORT: _any(
-        "import* imp imptax tarif* mtax mtx taxm taximp tm trf tar ttax customs douane* arancel* "
+        "import* imp impta?x tarif* mtax mtx taxm taximp tm trf tar ttax customs douane* arancel* "
         "duty duties m تعرفه* واردات* گمرک*"
     ),
     Role.TAX_DIRECT: _any(
-        "direct directs directos? dirtax [dyfh]tax [dyf]tx tax[dy] taxdir dir td ty income "
-        "corporate personal revenu renta مستقیم درامد*"
+        "direct directs directos? dirta?x inctax incometax [dyfh]tax [dyf]tx tax[dy] taxdir dir "
+        "td ty income corporate personal revenu renta مستقیم درامد*"
     ),
     Role.TAX_ACTIVITY: _any(
-        "activit* actividad* act [ap]tax acttax prodtax taxa taxact production produccion "
+        "activit* actividad* act [ap]tax actta?x pro?dta?x taxa taxact production produccion "
         "producer output tip تولید* فعالیت*"
     ),
     Role.TAX_SALES: _any(
-        "sales? stax saltax comtax ctax tax[cs] taxcom vat vattax gst tva iva excise* products? "
-        "produits? productos? commodit* com consumption tc فروش محصول* کالا* افزوده"
+        "sales? stax sal(es)?ta?x comtax ctax tax[cs] taxcom vat vattax gst tva iva excise* "
+        "products? produits? productos? commodit* com consumption tc فروش محصول* کالا* افزوده"
     ),
 }
 _MARGIN_KINDS = {
@@ -48,10 +48,11 @@ _MARGIN_KINDS = {
     Role.MARGIN_DOMESTIC: _any("domestic *dom d trd trcd trnscd داخلی"),
 }
 # The first that matches wins, so "capital account" is read before "capital".
+_CAPITAL_ACCOUNT = _any("^[ck]ap(ital)?_(acc*_)?(hh*|house*|gov*|row|ent|firms?|ngo)")
 _ROLES: Mapping[Role, re.Pattern[str]] = {
     Role.WORLD: _any(
-        "ro_w row rotw world rest_of rdm reste_du resto_del ^ext$ ^external foreign$ ^foreign_sector "
-        "abroad ^exterior exterieur ^wld$ خارج دنیا* جهان"
+        "ro_w row rotw world rest_of rdm reste_du resto_del ^ext$ ^external foreign$ "
+        "^foreign_sector abroad ^exterior exterieur ^wld$ خارج دنیا* جهان"
     ),
     Role.STOCKS: _any(
         "dstk vstk stk dstock ^stocks?$ changes?_in_stocks? stock_changes? stocks?_variation* "
@@ -59,22 +60,23 @@ _ROLES: Mapping[Role, re.Pattern[str]] = {
     ),
     Role.INVESTMENT: _any(
         "^s_i ^si$ ^i_s$ sav saving* savinv inv invest* inversion ahorro epargne accum* acumul* "
-        "gfcf fbcf cap_acc* capacc* capital_acc* capital_formation compte_de_capital cuenta_de_capital "
-        "^kap_?acc* پس_?انداز سرمایه_?گذاری انباشت تشکیل حساب_سرمایه"
+        "gfcf fbcf cap_acc* capacc* capital_acc* capital_formation compte_de_capital "
+        "cuenta_de_capital ^kap_?acc* پس_?انداز سرمایه_?گذاری انباشت تشکیل حساب_سرمایه"
     ),
     Role.MARGIN: _any(
         "margin* marg marge* mrg trc trcost* trnsc* ^tr[dme]$ ^trc[dme]$ transaction* حاشیه*"
     ),
     Role.RESOURCE: _any(
-        "f?land* f?lnd ntr natres nat_res natural resources? res rents? water terres? tierra "
+        "f?land* f?lnd ntr natre?s nat_res natural resources? res rents? water terres? tierra "
         "زمین رانت منابع"
     ),
     Role.LABOUR: _any(
         "f?lab flab* labo* lab[a-z]{1,3} ^l ^l[su]$ wages? salar* employee* compensation worker* "
-        "(un|semi)?skill* usk sk fmix mixed travail trabajo remunera* ^mo کار دستمزد جبران مختلط"
+        "(un|semi)?_?skil* usk sk fmix mixed travail trabajo remunera* ^mo کار دستمزد جبران مختلط"
     ),
     Role.CAPITAL: _any(
-        "f?cap fcap* capital kap ^k fliv* surplus gos ebe excedent* profits? سرمایه مازاد"
+        "f?cap fcap* captl capital kap depreciation ^k fliv* surplus gos ebe excedent* profits? "
+        "سرمایه مازاد"
     ),
     Role.HOUSEHOLD: _any(
         "hh* hoh house* ^h ^h(rur|urb)* rural* urban* decile* quintile* menage* hogar* consumers? "
@@ -108,11 +110,11 @@ _GROUPS: Mapping[str, re.Pattern[str]] = {
     ),
     "industry": _any(
         "ind indus* manuf* man mfg [lho]mn oman mining min mine omin quarry* coal ore ores food "
-        "foods proc* beve* bev text* clth cloth* leat* wood* pap* prin* chem* petr* pet refin* rub* "
-        "rupl plast* glas* cement nmet nmmp met metl metp metal* iron steel mach* equi* vehi* treq "
-        "othm elec* elwa utilit* water watr wate cons cnst const construc* energy meat dair* "
-        "[a-z]mll fert feed yarn bale tobm ptob foil fveg fsea sref mcoa mnfm moth صنعت صنایع ساخت "
-        "معدن معادن برق ساختمان پتروشیمی تولید"
+        "foods proc* beve* bev text* clth cloth* leat* wood* pap* prin* chem* petr* pet refin* "
+        "rub* rupl plast* glas* cement nmet nmmp met metl metp metal* iron steel mach* equi* "
+        "vehi* treq othm elec* elwa utilit* water watr wate cons cnst const construc* energy meat "
+        "dair* [a-z]mll fert feed yarn bale tobm ptob foil fveg fsea sref mcoa mnfm moth صنعت "
+        "صنایع ساخت معدن معادن برق ساختمان پتروشیمی تولید"
     ),
     "agriculture": _any(
         "agr agri* agro* [ls]agr farm* crops? ocrp cereal* ocer grains? maiz* rice whea* sorg* "
@@ -138,6 +140,8 @@ def _first(patterns: Mapping[Role, re.Pattern[str]], texts: tuple[str, ...]) -> 
 @lru_cache(maxsize=20_000)
 def role_by_name(*texts: str) -> Role | None:
     """The role that the first telling text suggests. Any tax is TAX_SALES; see `tax_by_name`."""
+    if _CAPITAL_ACCOUNT.search(_spaced(texts[0])):
+        return Role.INVESTMENT
     return _first({Role.TAX_SALES: _TAX, **_ROLES}, texts)
 
 

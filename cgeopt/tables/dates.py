@@ -202,6 +202,8 @@ def _from_number(text: str, typed: bool) -> Readings:
 
 def _from_words(text: str) -> Readings:
     parts = [label_key(part) for part in re.findall(r"[0-9]+|[^\W\d_]+", text)]
+    if len(parts) == 3 and parts[1] == "m":  # 2024M4 is a month, never a quarter
+        parts[2] = parts[2].zfill(2)
     parts = [part for part in parts if part not in _FILLERS and not _WEEKDAY.fullmatch(part)]
     numbers = [part for part in parts if part.isascii() and part.isdigit()]
     words = [part for part in parts if part not in numbers]
@@ -266,7 +268,7 @@ def _from_year_and_part(year_digits: str, part_digits: str) -> Readings:
         return {}
     year, part = int(year_digits), int(part_digits)
     options = {"ym": Stamp(year, part, unit="month")}
-    if 1 <= part <= 4:
+    if len(part_digits) == 1 and 1 <= part <= 4:
         options["yq"] = Stamp(year, 3 * part - 2, unit="quarter")
     if part in (year + 1, (year + 1) % 100):
         options["fiscal"] = Stamp(year, unit="year")

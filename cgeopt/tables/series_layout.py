@@ -38,9 +38,9 @@ def find_layout(sheet: Sheet) -> Layout:
     """The table under the last heading that comes before any figures."""
     header = _header_row(sheet)
     body = [row for row in range(header + 1, sheet.height) if _is_filled(sheet.rows[row])]
-    while not any(map(holds_figure, sheet.rows[body[0]])) and not is_date(sheet.rows[body[0]][0]):
+    while not _is_observation(sheet.rows[body[0]]):
         body.pop(0)  # units, or a rule under the header
-    while not any(map(holds_figure, sheet.rows[body[-1]])):
+    while not _is_observation(sheet.rows[body[-1]]):
         body.pop()  # sources and footnotes
     columns = [c for c in range(sheet.width) if _is_filled([sheet.rows[r][c] for r in body])]
     notes = []
@@ -57,6 +57,7 @@ def find_layout(sheet: Sheet) -> Layout:
             notes.append(f"Column '{name}' holds other dates, and is left out.")
         elif not any(holds_figure(sheet.rows[row][column]) for row in body):
             if not dated and column == columns[0]:
+                _refuse_dates_across(sheet, header)
                 dated, dates = [column], [sheet.rows[row][column] for row in body]
             else:
                 notes.append(f"Column '{name}' holds no numbers, and is left out.")
@@ -67,6 +68,14 @@ def find_layout(sheet: Sheet) -> Layout:
     return Layout(header, body, dated[0] if dated else None, dates, series, notes)
 
 
+def _refuse_dates_across(sheet: Sheet, header: int) -> None:
+    if sum(map(is_date, sheet.rows[header])) > sheet.width / 2:
+        raise InputError(
+            f"{sheet.source} has its dates along row {header + 1}, but they must run down the "
+            "first column. Copy the table and paste it transposed."
+        )
+
+
 def _with_empty_periods(rows: list[int]) -> list[int]:
     double_spaced = all(below - above > 1 for above, below in pairwise(rows))
     return rows if double_spaced else list(range(rows[0], rows[-1] + 1))
@@ -74,6 +83,13 @@ def _with_empty_periods(rows: list[int]) -> list[int]:
 
 def _is_filled(cells: Sequence[Cell]) -> bool:
     return not all(map(is_blank, cells))
+
+
+def _is_observation(cells: Sequence[Cell]) -> bool:
+    filled = [cell for cell in cells if not is_blank(cell)]
+    if any(map(holds_figure, filled)):
+        return True
+    return (len(filled) > 1 and is_date(filled[0])) or all(map(is_gap, filled))
 
 
 def _is_data(cells: Sequence[Cell]) -> bool:
