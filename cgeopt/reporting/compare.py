@@ -33,7 +33,7 @@ _DEFINITIONS = {
     "non_oil_gdp": "Real GDP less the value added of the oil activities.",
     "gdp_with_windfall": (
         "Real GDP plus the whole windfall, spent or saved, at the base-year exchange rate. This is "
-        "GDP as the papers' DSGE models count it."
+        "GDP as the DSGE of Ghadirzadeh et al. (2021) counts it."
     ),
     "consumption": "Real consumption of households.",
     "investment": "Real fixed investment, public and private, with what oil money pays for.",
@@ -149,7 +149,8 @@ def _parameters(both: SideBySide) -> list[Block]:
         Paragraph(
             "The SAM's investment need not be what savers with this time preference would choose. "
             f"The DSGE reconciles them with a constant {'tax' if wedge >= 0 else 'subsidy'} of "
-            f"{abs(wedge):.0%} on the rent of capital. In the CGE, the baseline absorbs the gap."
+            f"{abs(wedge):.0%} on the rent of capital. In the CGE, the baseline absorbs the gap, "
+            "so time preference weighs welfare there and moves no path."
         ),
         *_overrides(both),
         *_own_parameters(both),
@@ -213,7 +214,9 @@ def _oil_money(both: SideBySide, charts: Grid) -> list[Block]:
             "spending. The fund is held abroad, and its return is paid to the budget."
         ),
         charts,
-        Table(pd.concat(flows, axis=1).rename_axis("Year"), unit=_OF_GDP, formats="0.00"),
+        Table(
+            pd.concat(flows, axis=1).rename_axis("Year"), "By year", unit=_OF_GDP, formats="0.00"
+        ),
     ]
 
 

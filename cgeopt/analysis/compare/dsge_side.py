@@ -94,7 +94,8 @@ class DsgeSide:
             )
         nonlinear = fixed_hours = self._nonlinear.solve(solution, shocks)
         if self.flexible_hours and nonlinear:
-            fixed_hours = model.fixed_hours and self._nonlinear.solve(model.fixed_hours, shocks)
+            other = model.fixed_hours
+            fixed_hours = self._nonlinear.solve(other, shocks) if other else None
 
         def yearly(found: tuple[Array, float] | None) -> pd.DataFrame | None:
             return _yearly(solution, found[0], settings) if found else None

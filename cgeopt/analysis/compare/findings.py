@@ -62,7 +62,8 @@ def baseline_drift(both: SideBySide) -> str:
     shares = {"oil": 1 - non_oil / gdp, "investment": investment / gdp}
     first, last = both.cge.years[0], both.cge.years[-1]
     moves = [
-        f"{name} is {share[first]:z.1%} of GDP in {first} and {share[last]:z.1%} in {last}"
+        f"{name} is {share[first]:z.1%} of GDP in {_when(first)} and {share[last]:z.1%} "
+        f"in {_when(last)}"
         for name, share in shares.items()
     ]
     return (
@@ -71,8 +72,17 @@ def baseline_drift(both: SideBySide) -> str:
     )
 
 
+def _when(year: int) -> str:
+    """A study with no calendar counts its years from 0."""
+    return str(year) if year >= 1000 else f"year {year}"
+
+
 def _signed(points: float) -> str:
     return f"{points:+z.1f}" if abs(points) >= _VISIBLE else f"{points:+z.3f}"
+
+
+def _size_of(points: float) -> str:
+    return f"{points:,.1f}" if points >= 1 else f"{points:.2g}"
 
 
 def _share(share: float) -> str:
@@ -92,8 +102,8 @@ def _gdp(both: SideBySide) -> Iterator[str]:
     name = cge.abs().idxmax()
     exactly = "" if np.isnan(nonlinear[name]) else f" ({_signed(nonlinear[name])}% if nonlinear)"
     yield (
-        f"In {both.cge.report_years[-1]}, '{name}' changes GDP by {_signed(cge[name])}% in the CGE "
-        f"and by {_signed(linear[name])}% in the linear DSGE{exactly}."
+        f"In {_when(both.cge.report_years[-1])}, '{name}' changes GDP by {_signed(cge[name])}% in "
+        f"the CGE and by {_signed(linear[name])}% in the linear DSGE{exactly}."
     )
 
 
@@ -134,7 +144,7 @@ def _gap(both: SideBySide) -> Iterator[str]:
         return
     hours = f"fixing hours of work adds {_signed(step['hours'])}, " * both.dsge.flexible_hours
     yield (
-        f"The widest gap in GDP in {year} is in '{name}': the CGE less the linear DSGE is "
+        f"The widest gap in GDP in {_when(year)} is in '{name}': the CGE less the linear DSGE is "
         f"{_signed(step['cge'] - step['dsge'])} points. Solving the DSGE without the linear "
         f"approximation adds {_signed(step['approximation'])}, {hours}and all other differences "
         f"between the models add {_signed(step['rest'])}."
@@ -150,9 +160,9 @@ def _signs(both: SideBySide) -> Iterator[str]:
             year, name = (cge - linear).abs().where(opposed, 0.0).stack().idxmax()
             yield (
                 f"{VARIABLES[variable]} moves in opposite directions in {opposed.sum().sum()} of "
-                f"the {opposed.size} cases below. In '{name}' in {year}, it changes by "
-                f"{_signed(cge.at[year, name])}% in the CGE and {_signed(linear.at[year, name])}% "
-                "in the linear DSGE."
+                f"the {opposed.size} pairs of scenario and report year. In '{name}' in "
+                f"{_when(year)}, it changes by {_signed(cge.at[year, name])}% in the CGE and "
+                f"{_signed(linear.at[year, name])}% in the linear DSGE."
             )
 
 
@@ -165,17 +175,17 @@ def _saving(both: SideBySide) -> Iterator[str]:
         elif (books["oil_spending"] - books["fund_return"]).abs().max() < 1e-12:
             savers.append(name)
     if idle:
-        yield (
-            f"No oil money is spent in {some_of(idle)} up to {both.cge.years[-1]}. The fund is "
-            "held abroad, and reaches the economy only through what it pays to the budget."
-        )
+        why = " The fund is held abroad, and reaches the economy only through the budget."
+        saved = any(both.oil[name]["fund"].any() for name in idle)
+        until = _when(both.cge.years[-1])
+        yield f"No oil money is spent in {some_of(idle)} up to {until}.{why if saved else ''}"
     for name in savers[:3]:
         paid = both.oil[name]["fund_return"]
         year = paid.abs().idxmax()
         yield (
             f"'{name}' spends none of the windfall. In both models, the oil money that reaches the "
             f"economy is the fund's return, paid to the budget: {_share(paid[year])} of baseline "
-            f"GDP in {year}."
+            f"GDP in {_when(year)}."
         )
 
 
@@ -211,8 +221,9 @@ def _linear_error(both: SideBySide) -> Iterator[str]:
     if relative[worst] > ADEQUATE:
         yield (
             f"The shock is too large for a linear model: the linear solution misses the nonlinear "
-            f"one by up to {errors[worst]:#.3g} points in {label}, where the largest response is "
-            f"{largest[worst]:#.3g}%. For sizes, read the nonlinear line."
+            f"one by up to {_size_of(errors[worst])} points in {label}, whose largest response is "
+            f"{_size_of(largest[worst])}%. For the size of the DSGE's effects, read its nonlinear "
+            "line."
         )
     elif complete:
         yield (
@@ -225,11 +236,11 @@ def _impossible(both: SideBySide) -> Iterator[str]:
     table = both.table
     below = table[(table["model"] != CGE) & (table["value"] < -1e-9 * table["baseline"].abs())]
     if len(below):
-        what = " and ".join(VARIABLES[name].lower() for name in below["variable"].unique())
+        what = ", ".join(VARIABLES[name] for name in below["variable"].unique())
         yield (
-            f"The DSGE has no floor under {what.replace('gdp', 'GDP')}, and goes below zero in "
-            f"{some_of(below['scenario'].unique())} (first in {below['year'].min()}). No economy "
-            "could follow that path."
+            f"The DSGE has no floor at zero, and falls below it in "
+            f"{some_of(below['scenario'].unique())}, first in {_when(below['year'].min())} "
+            f"({what}). No economy could follow that path."
         )
 
 
@@ -252,7 +263,7 @@ def _left_out(both: SideBySide) -> Iterator[str]:
     if fixed := [name for name, each in settings.items() if not each.ramsey]:
         yield (
             f"The CGE's households do not look ahead in {some_of(fixed)}. The DSGE's always do, so "
-            "consumption and investment differ in their timing."
+            "the two models follow different rules for saving."
         )
     if some := [
         n for n, each in settings.items() if each.ramsey and each.economy.ramsey_households
@@ -265,6 +276,11 @@ def _left_out(both: SideBySide) -> Iterator[str]:
 
 def _fallbacks(both: SideBySide) -> Iterator[str]:
     dsge, study = both.dsge, both.study
+    if lent := [each.name for each in study.scenarios if each.settings.spending.private_investment]:
+        yield (
+            f"In {some_of(lent)}, oil money for private investment acts in the DSGE as a transfer: "
+            "its households cut their own investment until the total is what they want."
+        )
     if not dsge.shares.oil:
         yield (
             "The study has no oil activity with value added, so GDP and non-oil GDP are the same. "

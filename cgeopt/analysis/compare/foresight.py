@@ -19,17 +19,39 @@ _MOST_ITERATIONS = 12
 _SHORTEST_STRIDE = 1 / 64
 
 
+def _at_rest(solution: Solution) -> tuple[Array, Array, Array]:
+    return solution.steady.values, solution.calibration.exogenous, solution.steady.parameters
+
+
+def _transition(solution: Solution) -> Array:
+    """The decision rule P, with a column for every variable."""
+    rule = solution.rule
+    transition = np.zeros((len(rule.transition),) * 2)
+    transition[:, rule.states] = rule.transition
+    return transition
+
+
+def _continuation(solution: Solution, count: int) -> Any:
+    """Appends one period to a flattened path: y(+1) - y = P (y - y(-1)).
+
+    That rules out explosive paths, and holds at whatever steady state the last shocks lead to.
+    """
+    transition = _transition(solution)
+    size = len(transition)
+    last_two = sparse.csr_array(np.hstack([-transition, np.eye(size) + transition]))
+    after = sparse.hstack([sparse.csr_array((size, size * (count - 2))), last_two])
+    return sparse.vstack([sparse.eye_array(size * count), after], format="csc")
+
+
 def linear_path(solution: Solution, shocks: Array) -> tuple[Array, float]:
     """The first-order path, and the largest error that it leaves in the linear equations.
 
     With A y(+1) + B y + C y(-1) + D e = 0 and the decision rule P, y = P y(-1) + news, where
     (A P + B) news = -A news(+1) - D e is solved backwards from the last period.
     """
-    steady, rule = solution.steady, solution.rule
-    at_rest = (steady.values, solution.calibration.exogenous, steady.parameters)
-    lead, now, lag, impact = (matrix.full() for matrix in solution.system.jacobians(*at_rest))
-    transition = np.zeros_like(now)
-    transition[:, rule.states] = rule.transition
+    jacobians = solution.system.jacobians(*_at_rest(solution))
+    lead, now, lag, impact = (matrix.full() for matrix in jacobians)
+    transition = _transition(solution)
     response = lead @ transition + now
     from_later, from_shocks = -np.linalg.solve(response, lead), -np.linalg.solve(response, impact)
 
@@ -43,7 +65,7 @@ def linear_path(solution: Solution, shocks: Array) -> tuple[Array, float]:
 
     errors = path[2:] @ lead.T + path[1:-1] @ now.T + path[:-2] @ lag.T + shocks @ impact.T
     sizes = np.maximum(np.abs(path[1:-1]).max(axis=1, keepdims=True), 1)
-    return steady.values + path[1:-1], float(np.abs(errors / sizes).max())
+    return solution.steady.values + path[1:-1], float(np.abs(errors / sizes).max())
 
 
 class NonlinearPaths:
@@ -76,10 +98,10 @@ class NonlinearPaths:
     def _newton(
         self, periods: Any, solution: Solution, shocks: Array, path: Array
     ) -> tuple[Array, float] | None:
-        steady = solution.steady
-        at_rest = (steady.values, solution.calibration.exogenous, steady.parameters)
+        at_rest, continuation = _at_rest(solution), _continuation(solution, len(path))
         for _ in range(_MOST_ITERATIONS):
-            lead, lag = np.vstack([path[1:], path[-1]]), np.vstack([steady.values, path[:-1]])
+            lead = (continuation @ path.ravel()).reshape(-1, path.shape[1])[1:]
+            lag = np.vstack([solution.steady.values, path[:-1]])
             outputs = periods(lead.T, path.T, lag.T, shocks.T, *at_rest)
             residuals, slopes = (output.full().T for output in outputs)
             if not (np.isfinite(residuals).all() and np.isfinite(slopes).all()):
@@ -87,18 +109,18 @@ class NonlinearPaths:
             sizes = np.maximum(np.abs(path).max(axis=1, keepdims=True), 1)
             if (error := float(np.abs(residuals / sizes).max())) < TOLERANCE:
                 return path, error
+            jacobian = self._stacked(slopes, path.shape[1]) @ continuation
             try:
-                factors = splu(self._stacked(slopes, path.shape[1]), permc_spec="NATURAL")
+                factors = splu(jacobian, permc_spec="NATURAL")
             except RuntimeError:  # singular
                 return None
             path = path - factors.solve(residuals.ravel()).reshape(path.shape)
         return None
 
     def _stacked(self, slopes: Array, size: int) -> Any:
-        """The first period's lags are given, and the period after the last repeats it."""
+        """By each period's values and those of one more; the first period's lags are given."""
         count = len(slopes)
         starts = size * np.arange(count)[:, None]
         rows, columns = starts + self._rows, starts + self._columns - size
-        columns = np.where(columns >= size * count, columns - size, columns)
-        kept = columns >= 0
-        return sparse.csc_array((slopes[kept], (rows[kept], columns[kept])), (size * count,) * 2)
+        kept, shape = columns >= 0, (size * count, size * (count + 1))
+        return sparse.csc_array((slopes[kept], (rows[kept], columns[kept])), shape)
