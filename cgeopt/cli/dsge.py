@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from cgeopt.cli.console import say, show_table, warn
+from cgeopt.cli.estimate import estimate
 from cgeopt.files import check_writable
 
 if TYPE_CHECKING:
     from cgeopt.dsge.results import Results
 
 app = typer.Typer(no_args_is_help=True, help="Solve and estimate DSGE models in Dynare's format.")
+app.command()(estimate)
 
 _MOST_LINES = 10
 

@@ -1,0 +1,157 @@
+"""Priors as Dynare defines them: by a family, a mean and a standard deviation."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from scipy import optimize, special, stats
+
+from cgeopt.dsge.calibration import Calibration
+from cgeopt.dsge.language.expressions import Expression
+from cgeopt.dsge.model import EstimatedParameter
+from cgeopt.errors import InputError
+
+_FAMILIES = {
+    "inv_gamma": "inverse gamma",
+    "inv_gamma1": "inverse gamma",
+    "inv_gamma2": "inverse gamma 2",
+    "weibull": "Weibull",
+}
+_POSSIBLE = {"stderr": (0.0, math.inf), "corr": (-1.0, 1.0), "parameter": (-math.inf, math.inf)}
+
+Terms = tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Prior:
+    """As in Dynare, the bounds cut the density off and it is not scaled up again."""
+
+    entry: EstimatedParameter
+    family: str
+    mean: float
+    deviation: float
+    lower: float
+    upper: float
+    distribution: Any  # SciPy's.
+    terms: Terms  # As the kernel `log_prior` takes them.
+
+    @property
+    def name(self) -> str:
+        return self.entry.name
+
+    def quantile(self, share: Any) -> Any:
+        """Of the part between the bounds."""
+        least, most = self.distribution.cdf([self.lower, self.upper])
+        return self.distribution.ppf(least + share * (most - least)).clip(self.lower, self.upper)
+
+    @property
+    def spread(self) -> float:
+        """A standard deviation for normal priors, and a finite measure like it for all."""
+        return float(self.quantile(0.8413) - self.quantile(0.1587)) / 2
+
+
+def make_prior(entry: EstimatedParameter, calibration: Calibration, cut: float) -> Prior:
+    """The prior on a line of estimated_params, less the share `cut` of each tail."""
+
+    def number(field: Expression | None, default: float = math.nan) -> float:
+        value = calibration.number(field) if field else math.nan
+        return default if math.isnan(value) else value
+
+    where = f"{entry.place}: the prior of '{entry.name}'"
+    if not entry.prior:
+        raise InputError(
+            f"{where} is missing, and maximum likelihood is not supported. For a flat prior, "
+            f"write: {entry.name}, uniform_pdf, , , LOWER, UPPER;"
+        )
+    shape = entry.prior.removesuffix("_pdf")
+    mean, deviation = number(entry.mean), number(entry.deviation)
+    start, end = number(entry.third), number(entry.fourth)
+    try:
+        if shape == "uniform" and not math.isnan(start + end):
+            _require(math.isnan(mean) and math.isnan(deviation), "bounds or moments, but not both")
+            _require(-math.inf < start < end < math.inf, "a finite lower bound below its upper one")
+            mean, deviation = (start + end) / 2, (end - start) / math.sqrt(12)
+            distribution, terms = _uniform(start, end)
+        else:
+            start, end = number(entry.third, 0.0), number(entry.fourth, 1.0)
+            distribution, terms = _from_moments(shape, mean, deviation, start, end)
+            # Dynare shifts an inverse gamma, mean and all.
+            mean += start * shape.startswith("inv")
+    except _UnusableError as need:
+        raise InputError(f"{where} needs {need}.") from None
+    except (ValueError, ArithmeticError):
+        raise InputError(f"{where} has too extreme a deviation for its mean.") from None
+    least, most = _POSSIBLE[entry.kind]
+    cut = max(cut, 1e-30)
+    lower = max(least, number(entry.lower, least), float(distribution.ppf(cut)))
+    upper = min(most, number(entry.upper, most), float(distribution.isf(cut)))
+    if not 0 < upper - lower < math.inf:
+        raise InputError(f"{where} leaves no values between its bounds. Widen them, or move it.")
+    family = _FAMILIES.get(shape, shape)
+    return Prior(entry, family, mean, deviation, lower, upper, distribution, terms)
+
+
+class _UnusableError(Exception):
+    """Says what a prior needs."""
+
+
+def _require(holds: bool, need: str) -> None:
+    if not holds:
+        raise _UnusableError(need)
+
+
+def _from_moments(
+    shape: str, mean: float, deviation: float, start: float, end: float
+) -> tuple[Any, Terms]:
+    _require(math.isfinite(mean), "a mean")
+    _require(deviation > 0, "a standard deviation above zero")
+    _require(math.isfinite(deviation) or shape.startswith("inv"), "a finite standard deviation")
+    if shape == "normal":
+        scale = math.sqrt(2) * deviation
+        constant = -math.log(scale * math.sqrt(math.pi))
+        return stats.norm(mean, deviation), (constant, 0, mean, 0, 0, scale, 2)
+    if shape == "uniform":
+        return _uniform(mean - deviation * math.sqrt(3), mean + deviation * math.sqrt(3))
+    if shape == "beta":
+        return _beta(mean, deviation, start, end)
+    _require(mean > start > -math.inf, f"a mean above {start:g}")
+    if shape == "gamma":
+        form = ((mean - start) / deviation) ** 2
+        return _gamma_family(form, 1, (mean - start) / form, start)
+    if shape == "weibull":
+        spread = math.log1p((deviation / (mean - start)) ** 2)
+        power = _root(lambda k: math.lgamma(1 + 2 / k) - 2 * math.lgamma(1 + 1 / k) - spread)
+        return _gamma_family(1, power, (mean - start) / math.gamma(1 + 1 / power), start)
+    ratio = (mean / deviation) ** 2
+    if shape == "inv_gamma2":
+        return _gamma_family(2 + ratio, -1, mean * (1 + ratio), start)
+    # Of the first type, the square is inverse gamma. An infinite deviation is the form 1.
+    share = ratio / (1 + ratio)
+    form = 1 + (_root(lambda x: x / special.poch(x + 0.5, 0.5) ** 2 - share) if ratio else 0)
+    return _gamma_family(form, -2, mean * special.poch(form - 0.5, 0.5), start)
+
+
+def _root(function: Callable[[float], float]) -> float:
+    return math.exp(optimize.brentq(lambda x: function(math.exp(x)), -60, 28, xtol=1e-14))
+
+
+def _uniform(start: float, end: float) -> tuple[Any, Terms]:
+    return stats.uniform(start, end - start), (-math.log(end - start), 0, 0, 0, 0, 0, 0)
+
+
+def _beta(mean: float, deviation: float, start: float, end: float) -> tuple[Any, Terms]:
+    _require(-math.inf < start < mean < end < math.inf, f"a mean between {start:g} and {end:g}")
+    widest = math.sqrt((mean - start) * (end - mean))
+    _require(deviation < widest, f"a standard deviation below {widest:.4g}, given its mean")
+    width, total = end - start, (widest / deviation) ** 2 - 1
+    a, b = total * (mean - start) / width, total * (end - mean) / width
+    constant = -special.betaln(a, b) - (total - 1) * math.log(width)
+    return stats.beta(a, b, start, width), (constant, a - 1, start, b - 1, end, 0, 0)
+
+
+def _gamma_family(form: float, power: float, scale: float, start: float) -> tuple[Any, Terms]:
+    """((x - start) / scale)^power is gamma distributed, with the shape `form`."""
+    constant = math.log(abs(power)) - math.lgamma(form) - form * power * math.log(scale)
+    terms = (constant, form * power - 1, start, 0, 0, scale, power)
+    return stats.gengamma(form, power, start, scale), terms

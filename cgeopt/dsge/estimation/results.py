@@ -1,0 +1,218 @@
+"""What an estimation found, as pandas tables."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from cgeopt.dsge.calibration import Array
+from cgeopt.dsge.estimation import diagnostics
+from cgeopt.dsge.estimation.data import Data
+from cgeopt.dsge.estimation.identification import identify
+from cgeopt.dsge.estimation.mode import Search, curvature
+from cgeopt.dsge.estimation.posterior import Posterior
+from cgeopt.dsge.estimation.smoother import History, contributions, smooth
+from cgeopt.dsge.estimation.specification import Specification
+from cgeopt.dsge.estimation.state_space import StateSpace
+from cgeopt.errors import InputError, SolveError, did_you_mean
+
+# The limits of Vehtari et al. (2021).
+HIGHEST_R_HAT = 1.01
+FEWEST_EFFECTIVE = 400
+START = "initial state"
+
+_RESPONSE_DRAWS = 500
+_SMOOTHED_DRAWS = 100
+_BANDS = ["lower", "median", "upper"]
+
+
+def to_values(posterior: Posterior, rows: Array) -> Array:
+    """Turn the chains' positions into values where they are, so that the draws are held once."""
+    for at in range(rows.shape[2] - 2):
+        rows[:, :, at] = posterior.values(rows[:, :, at], at)
+    return rows[:, :, :-2]
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    posterior: Posterior
+    search: Search
+    chains: Array  # [chain, draw, value], with the burn-in.
+    burn_in: int
+    seed: int
+    acceptance: Array  # Of each chain.
+    harmonic_mean: float  # The log data density.
+
+    @property
+    def specification(self) -> Specification:
+        return self.posterior.specification
+
+    @property
+    def data(self) -> Data:
+        return self.posterior.data
+
+    @property
+    def draws(self) -> Array:
+        """[chain, draw, value] after the burn-in, in the order of `table`."""
+        return self.chains[:, self.burn_in :]
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """The columns parameter, mode, mean, sd, lower, upper, r_hat and ess."""
+        rows = []
+        for at, name in enumerate(self.specification.names):
+            draws = np.ascontiguousarray(self.draws[:, :, at])
+            interval = diagnostics.shortest_interval(draws, self.specification.options.level)
+            moments = self.search.mode[at], draws.mean(), draws.std(ddof=1)
+            rows.append((name, *moments, *interval, *diagnostics.r_hat_and_size(draws)))
+        columns = ["parameter", "mode", "mean", "sd", "lower", "upper", "r_hat", "ess"]
+        return pd.DataFrame(rows, columns=columns)
+
+    @property
+    def unconverged(self) -> list[str]:
+        table = self.table
+        return list(
+            table.parameter[~(table.r_hat <= HIGHEST_R_HAT) | (table.ess < FEWEST_EFFECTIVE)]
+        )
+
+    @cached_property
+    def laplace(self) -> float:
+        """The log data density from the curvature at the mode; NaN if that is no smooth peak."""
+        mode, spreads = self.search.mode, np.array([p.spread for p in self.specification.priors])
+        bend = curvature(self.posterior.log_density, mode, spreads) * np.outer(spreads, spreads)
+        if not np.isfinite(bend).all() or np.linalg.eigvalsh(bend)[0] < 1e-3:
+            return math.nan
+        volume = np.log(spreads * math.sqrt(2 * math.pi)).sum() - np.linalg.slogdet(bend)[1] / 2
+        return float(self.posterior.log_density(mode)[0] + volume)
+
+    @cached_property
+    def mean_solves(self) -> bool:
+        return bool(np.isfinite(self.posterior.log_density(self.table["mean"].to_numpy())[0]))
+
+    @property
+    def central(self) -> Array:
+        """The posterior mean, or the mode if the model has no solution at the mean."""
+        return self.table["mean" if self.mean_solves else "mode"].to_numpy()
+
+    @cached_property
+    def identification(self) -> pd.DataFrame:
+        return identify(self.posterior, self.central)
+
+    def sample(self, count: int) -> Array:
+        """At most this many draws, evenly spaced over the chains."""
+        chains, length, _ = self.draws.shape
+        picked = np.unique(np.linspace(0, chains * length - 1, count).astype(int))
+        return self.draws[picked // length, picked % length]
+
+    @cached_property
+    def disagreement(self) -> float:
+        """The largest gap between the compiled solution and the QZ method's, at five draws."""
+        try:
+            return max(map(self.posterior.solver.disagreement, self.sample(5)))
+        except SolveError:
+            return math.inf
+
+    @cached_property
+    def brooks_gelman(self) -> pd.DataFrame:
+        """By length of chain, on its later half: each value's widths, and the joint factor."""
+        rows = {}
+        for length in np.unique(np.linspace(0, self.chains.shape[1], 21).astype(int)[1:].clip(10)):
+            later = self.chains[:, length // 2 : length : max(1, length // 10_000)]
+            row = rows[length] = {("", "factor"): diagnostics.scale_reduction(later)}
+            for at, name in enumerate(self.specification.names):
+                row[name, "pooled"], row[name, "within"] = diagnostics.interval_widths(
+                    later[..., at]
+                )
+        return pd.DataFrame(rows).T.rename_axis("draws")
+
+    def _space(self, values: Array) -> StateSpace:
+        space = self.posterior.solver.solve(values)
+        if space is None:
+            raise SolveError(f"{self.specification.name} has no solution at its estimates.")
+        return space
+
+    @cached_property
+    def space(self) -> StateSpace:
+        return self._space(self.central)
+
+    @property
+    def shocks(self) -> list[str]:
+        """Those that have a variance."""
+        sizes = np.diag(self.space.shock_covariance)
+        return [name for name, x in zip(self.specification.model.shocks, sizes, strict=True) if x]
+
+    def _rows(self, variables: Sequence[str]) -> list[int]:
+        known = self.specification.model.variables
+        for name in (name for name in variables if name not in known):
+            raise InputError(
+                f"'{name}' is not a variable of the model. {did_you_mean(name, known)}"
+            )
+        return [known.index(name) for name in variables]
+
+    def _bands(self, samples: list[Array]) -> Array:
+        tail = (1 - self.specification.options.level) / 2
+        return np.moveaxis(np.quantile(samples, [tail, 0.5, 1 - tail], axis=0), 0, -1)
+
+    def responses(self, variables: Sequence[str]) -> pd.DataFrame:
+        """Periods by (shock, variable, lower, median or upper), in the variables' own units."""
+        rows, periods = self._rows(variables), self.specification.options.response_periods
+        spaces = map(self._space, self.sample(_RESPONSE_DRAWS))
+        paths = [space.responses(periods)[:, rows].swapaxes(1, 2) for space in spaces]
+        bands = self._bands(paths)
+        bands[np.abs(bands) < 1e-12 * np.abs(bands).max(axis=(0, 2, 3), keepdims=True)] = 0
+        columns = pd.MultiIndex.from_product([self.specification.model.shocks, variables, _BANDS])
+        index = pd.RangeIndex(1, periods + 1, name="period")
+        return pd.DataFrame(bands.reshape(periods, -1), index, columns)[self.shocks]
+
+    def _history(self, space: StateSpace) -> History:
+        wide_start = self.specification.options.wide_start
+        return smooth(space, self.posterior.deviations(space), wide_start)
+
+    @cached_property
+    def smoothed_shocks(self) -> pd.DataFrame:
+        """Periods by (shock, lower, median or upper). The band shows doubt about the parameters."""
+        spaces = map(self._space, self.sample(_SMOOTHED_DRAWS))
+        bands = self._bands([self._history(space).shocks for space in spaces])
+        columns = pd.MultiIndex.from_product([self.specification.model.shocks, _BANDS])
+        return pd.DataFrame(bands.reshape(len(bands), -1), self.data.frame.index, columns)[
+            self.shocks
+        ]
+
+    @cached_property
+    def history(self) -> History:
+        return self._history(self.space)
+
+    def decomposition(self, variable: str) -> pd.DataFrame:
+        """Each shock's part in the variable's smoothed deviation from its steady state."""
+        (row,) = self._rows([variable])
+        parts = contributions(self.space, self.history)[:, row]
+        table = pd.DataFrame(parts, self.data.frame.index, list(self.specification.model.shocks))
+        table[START] = self.history.paths[:, row] - parts.sum(axis=1)
+        return table[[*self.shocks, START]]
+
+    @cached_property
+    def fit(self) -> pd.DataFrame:
+        """Each observable's mean and standard deviation, in the data and in the model."""
+        space, frame = self.space, self.data.frame
+        transition, impact = space.transition[space.observed], space.impact[space.observed]
+        variance = np.full_like(space.error_covariance, np.nan)
+        if not self.specification.options.wide_start:
+            variance = transition @ space.state_covariance() @ transition.T + space.error_covariance
+            variance += impact @ space.shock_covariance @ impact.T
+        columns = {
+            "values": frame.count(),
+            "mean": frame.mean(),
+            "model mean": self.posterior.target.sample.constant * space.steady[space.observed],
+            "sd": frame.std(),
+            "model sd": np.sqrt(np.diag(variance)),
+        }
+        return pd.DataFrame(columns)
+
+    def parameter_set(self, at_mode: bool = False) -> dict[str, float]:
+        """The settings with which `dsge solve` gives the estimated model."""
+        specification, values = self.specification, self.search.mode if at_mode else self.central
+        settings = {**specification.followers, **specification.settings}
+        return settings | dict(zip(specification.names, map(float, values), strict=True))

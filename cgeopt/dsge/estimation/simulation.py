@@ -1,0 +1,40 @@
+"""Data drawn from the model itself, with which to try the estimation and to test it."""
+
+import numpy as np
+import pandas as pd
+
+from cgeopt.dsge.calibration import Array
+from cgeopt.dsge.estimation.data import Data
+from cgeopt.dsge.estimation.state_space import Solver
+from cgeopt.dsge.moments import cholesky
+from cgeopt.errors import SolveError
+
+PERIODS = 100
+
+
+def simulate_data(
+    solver: Solver, values: Array, random: np.random.Generator, periods: int = PERIODS
+) -> Data:
+    """The observables at these values, starting from the states' long-run distribution."""
+    specification = solver.specification
+    space = solver.anchored(values).solve(values)
+    if space is None:
+        raise SolveError(f"{specification.name} has no solution at its starting values.")
+
+    def normal(covariance: Array, count: int) -> Array:
+        return random.standard_normal((count, len(covariance))) @ cholesky(covariance).T
+
+    state = np.zeros(len(space.states))
+    if not specification.options.wide_start:
+        variances, axes = np.linalg.eigh(space.state_covariance())
+        # The symmetric root is the same whatever signs the library gives the axes.
+        state = axes * np.sqrt(variances.clip(0)) @ axes.T @ random.standard_normal(len(state))
+    paths = normal(space.shock_covariance, periods) @ space.impact.T
+    for path in paths:
+        path += space.transition @ state
+        state = path[space.states]
+    seen = paths[:, space.observed] + space.steady[space.observed]
+    seen += normal(space.error_covariance, periods)
+    index = pd.Index([str(period + 1) for period in range(periods)], name="Period")
+    names = list(specification.model.observed)
+    return Data(pd.DataFrame(seen, index, names), dict.fromkeys(names, "simulated"))
