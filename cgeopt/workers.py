@@ -17,9 +17,10 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, as_completed
+from concurrent.futures import BrokenExecutor, CancelledError, as_completed
 from contextlib import ExitStack, contextmanager
 from math import inf
+from queue import Empty, SimpleQueue
 from typing import Any, Self, TypeVar
 from uuid import uuid4
 
@@ -37,6 +38,7 @@ MOST_WORKERS = 256
 WORTH_A_POOL = 4.0  # seconds of work; starting a process and its imports takes one or two
 CONNECT_SECONDS = 10.0
 WAIT_FOR_WORKERS_SECONDS = 60.0
+_LOOK_EVERY_SECONDS = 20.0
 _MOST_POOLS = 3
 _ADDRESS = re.compile(r"(?:(?:tcp|tls|wss?)://)?(?:[\w.-]+|\[[0-9a-fA-F:.]+\]):([0-9]{1,5})")
 
@@ -164,21 +166,25 @@ class _Cluster:
         self._client, self._address = client, address
 
     def finished(self, job: tuple[str, bytes], tasks: Sequence[Any]) -> _Finished:
-        from distributed import wait
-
         with self._plain_failures():
             self._await_worker()
             # As a task, the job is sent once, and outlives the workers that hold it.
             sent = self._client.submit(tuple, job, pure=False)
             futures = self._client.map(_work_in, [_Sealed(t) for t in tasks], job=sent, pure=False)
-            left = {future: place for place, future in enumerate(futures)}
-            while left:
-                try:
-                    done = list(wait(list(left), timeout=2, return_when="FIRST_COMPLETED").done)
-                except TimeoutError:
-                    self._await_worker()
-                    continue
-                yield from zip(map(left.pop, done), self._client.gather(done), strict=True)
+            done: SimpleQueue[int] = SimpleQueue()
+            for place, future in enumerate(futures):
+                future.add_done_callback(lambda _, place=place: done.put(place))
+            for _ in tasks:
+                place = self._patiently(done.get)
+                yield place, self._patiently(futures[place].result)
+
+    def _patiently(self, fetch: Callable[..., Result]) -> Result:
+        """Wait for as long as the cluster has a worker."""
+        while True:
+            try:
+                return fetch(timeout=_LOOK_EVERY_SECONDS)
+            except (Empty, TimeoutError):
+                self._await_worker()
 
     def _await_worker(self) -> None:
         try:
@@ -192,9 +198,8 @@ class _Cluster:
 
     @contextmanager
     def _plain_failures(self) -> Iterator[None]:
-        from concurrent.futures import CancelledError
-
         from distributed import KilledWorker
+        from distributed.comm import CommClosedError
 
         try:
             yield
@@ -204,7 +209,8 @@ class _Cluster:
                 "runs out. Give each worker more."
             ) from None
         except Exception as error:
-            if self._client.status != "running" or isinstance(error, CancelledError | OSError):
+            cut_off = isinstance(error, CancelledError | CommClosedError)
+            if cut_off or self._client.status != "running":
                 raise WorkerError(
                     f"The connection to the Dask scheduler at {self._address} was lost. Check "
                     "that it still runs, and start again: the same seed gives the same results."
@@ -258,15 +264,17 @@ def _version() -> str:
 @contextmanager
 def _quiet_dask() -> Iterator[None]:
     """Dask logs tracebacks for what it recovers from, and for what is reported here in words."""
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
+    loggers = map(logging.getLogger, ("distributed", "distributed.client"))
+    levels = {logger: logger.level for logger in loggers}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL + 1)
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             yield
     finally:
-        logger.setLevel(level)
+        for logger, level in levels.items():
+            logger.setLevel(level)
 
 
 class _Sealed:

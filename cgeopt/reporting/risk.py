@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from cgeopt.analysis.risk.findings import assumptions, cautions, findings
@@ -13,12 +14,14 @@ from cgeopt.reporting.blocks import (
     Grid,
     Heading,
     Paragraph,
+    Picture,
     Report,
     Sheet,
     Table,
 )
 from cgeopt.reporting.charts import Band, Bars, Lines
 from cgeopt.reporting.output import inputs_table
+from cgeopt.reporting.text import fitting_format
 from cgeopt.study.scenarios import BASELINE
 
 _FANS = {
@@ -60,7 +63,11 @@ def build_report(analysis: RiskAnalysis) -> Report:
     ]
     sheets = [Sheet("Summary", summary)]
     sheets += [
-        Sheet(name, [fans[variable], _quantiles(analysis, variable)], f"{name} under each rule")
+        Sheet(
+            name,
+            [Picture(fans[variable]), _quantiles(analysis, variable)],
+            f"{name} under each rule",
+        )
         for variable, name in _FANS.items()
     ]
     sheets.append(Sheet("Bad times", list(_bad_times(analysis)), "The worst 5%, and an empty fund"))
@@ -115,25 +122,36 @@ def _unit(analysis: RiskAnalysis, variable: str) -> str:
     return analysis.study.settings.sam.unit if variable in _IN_MONEY else "% from baseline"
 
 
+def _money(table: pd.DataFrame) -> str:
+    return fitting_format(table.to_numpy().ravel())
+
+
 def _shown(analysis: RiskAnalysis, variable: str, levels: pd.DataFrame) -> pd.DataFrame:
     if variable in _IN_MONEY:
         return levels
     return 100 * levels.div(analysis.planned(variable)[BASELINE], axis=0) - 100
 
 
-def _fan_chart(title: str, name: str, fan: pd.DataFrame, unit: str) -> Lines:
-    bands = [Band("90% of paths", fan[0.05], fan[0.95]), Band("50%", fan[0.25], fan[0.75])]
+def _fan_chart(title: str, name: str, fan: pd.DataFrame, unit: str, *more: Band) -> Lines:
+    bands = [Band("90%", fan[0.05], fan[0.95]), Band("50%", fan[0.25], fan[0.75]), *more]
     return Lines(title, fan[0.5].to_frame(name), unit=unit, x_label="Year", bands=bands)
 
 
 def _fans(analysis: RiskAnalysis, variable: str) -> Grid:
-    unit = _unit(analysis, variable)
-    charts = [
-        _fan_chart(name, name, _shown(analysis, variable, analysis.fan(name, variable)), unit)
-        for name in analysis.scenarios
-    ]
+    fans = {n: _shown(analysis, variable, analysis.fan(n, variable)) for n in analysis.scenarios}
     title = f"{_FANS[variable]}: the median, and the middle 50% and 90% of paths"
-    return Grid(charts, title + " (a fall is an appreciation)" * (variable == "real_exchange_rate"))
+    if variable == "fund":
+        fans = {name: fan for name, fan in fans.items() if fan.to_numpy().any()} or fans
+        title, same_scale = f"{title} (scales differ)", []
+    else:
+        # A band of no width is not seen, but gives every chart the same scale.
+        every = pd.concat(fans)
+        reach = np.linspace(every.min(axis=None), every.max(axis=None), len(analysis.years))
+        same_scale = [Band("", reach, reach)]
+    if variable == "real_exchange_rate":
+        title += " (a fall is an appreciation)"
+    unit = _unit(analysis, variable)
+    return Grid([_fan_chart(n, n, fan, unit, *same_scale) for n, fan in fans.items()], title)
 
 
 def _quantiles(analysis: RiskAnalysis, variable: str) -> Table:
@@ -143,11 +161,12 @@ def _quantiles(analysis: RiskAnalysis, variable: str) -> Table:
         levels = analysis.fan(name, variable).rename(columns=_LINES)
         levels["No risk"] = planned[name]
         tables[name] = _shown(analysis, variable, levels).loc[years].rename(index=str)
+    table = pd.concat(tables, names=["Rule", "Year"])
     return Table(
-        pd.concat(tables, names=["Rule", "Year"]),
+        table,
         "Quantiles in the report years",
         unit=_unit(analysis, variable),
-        formats="" if variable in _IN_MONEY else "+0.0;-0.0;0.0",
+        formats=_money(table) if variable in _IN_MONEY else "+0.0;-0.0;0.0",
     )
 
 
@@ -163,7 +182,7 @@ def _bad_times(analysis: RiskAnalysis) -> Iterator[Block]:
             table.rename_axis("Rule"),
             f"{_FANS[variable]}: one path in twenty does worse than this",
             unit=_unit(analysis, variable),
-            formats="" if variable in _IN_MONEY else "0.0",
+            formats=_money(table) if variable in _IN_MONEY else "0.0",
         )
     dry = analysis.dry_by_year.dropna(axis=1, how="all")
     if dry.to_numpy().any():
@@ -184,7 +203,8 @@ def _failures(analysis: RiskAnalysis) -> Table:
 
 def _assumptions(analysis: RiskAnalysis) -> Iterator[Block]:
     yield Bullets(list(assumptions(analysis)))
-    yield _fan_chart("The oil price", "Median", 100 * analysis.price_fan, "% of the planned price")
+    title = "The oil price: the median, and the middle 50% and 90% of paths"
+    yield Picture(_fan_chart(title, "Median", 100 * analysis.price_fan, "% of the planned price"))
     if changes := analysis.study.changes:
         yield Heading("Changes to the study file")
         yield Paragraph("; ".join(f"{key} = {value}" for key, value in changes.items()))

@@ -17,9 +17,9 @@ _SIGNED = "+0.00;-0.00;0.00"
 # By column of the summary: its label and format.
 _FIGURES = {
     "stated": ("As stated", _SIGNED),
-    "lower": ("5% of draws", _SIGNED),
+    "lower": ("5th percentile", _SIGNED),
     "median": ("Median draw", _SIGNED),
-    "upper": ("95% of draws", _SIGNED),
+    "upper": ("95th percentile", _SIGNED),
     "first": ("Comes first", "0%"),
     "first_error": ("Its standard error", "0.0%"),
     "failed": ("Failed draws", "#,##0"),
@@ -162,6 +162,7 @@ def _sweep(analysis: SensitivityAnalysis, each: Range, measure: str) -> Scatter:
 def _draws(analysis: SensitivityAnalysis) -> Table:
     sections = {measure: f"{_name(analysis, measure)}, {_UNITS[measure]}" for measure in MEASURES}
     draws = analysis.draws.rename(columns={"keys": "Keys", **sections}, level=0)
+    draws = draws.rename(columns={e.key: e.key.replace(".", ": ") for e in analysis.ranges})
     return Table(draws.head(_MOST_ROWS).rename_axis("Draw"), note=_cut_short(draws))
 
 

@@ -47,7 +47,7 @@ def is_number(value: Any) -> bool:
 
 def _flattened(table: Mapping[str, Any]) -> dict[str, Any]:
     """TOML nests a dotted key unless it stands in quotes; both spellings mean the same."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in table.items():
         if isinstance(value, Mapping) and value:
             flat |= {f"{name}.{inner}": ends for inner, ends in _flattened(value).items()}

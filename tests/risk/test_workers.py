@@ -82,8 +82,9 @@ def test_a_script_needs_no_main_guard(tmp_path):
 @pytest.mark.skipif(os.name != "posix", reason="sends Ctrl-C to a process group")
 def test_ctrl_c_stops_the_workers_and_prints_nothing(tmp_path):
     text = """
-import os, time
+import multiprocessing, os, time
 def job(task):
+    lock = multiprocessing.Lock()  # as Pyomo makes one
     os.write(1, f"{os.getpid()}\\n".encode())
     time.sleep(600)
 try:

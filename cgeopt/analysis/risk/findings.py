@@ -12,7 +12,7 @@ _FEW_PATHS = 200
 def findings(analysis: RiskAnalysis) -> Iterator[str]:
     summary = analysis.summary.dropna(subset="welfare").sort_values("welfare", ascending=False)
     best, leader = summary.index[0], summary.iloc[0]
-    failed = f" It fails on {leader['failed_paths']:,.0f} paths." * bool(leader["failed_paths"])
+    failed = f" But it fails on {leader['failed_paths']:,.0f} paths." * bool(leader["failed_paths"])
     yield (
         f"'{best}' gives the highest welfare: as much as {leader['welfare']:+z.2f}% of "
         f"consumption in every year, for certain. With no risk it would give "
@@ -21,14 +21,14 @@ def findings(analysis: RiskAnalysis) -> Iterator[str]:
     if len(summary) < 2 or not analysis.uncertain:
         return
     gap, error = summary[["behind_best", "behind_best_error"]].iloc[1]
-    verdict = "more than chance" if gap > 2 * error else "too little to tell them apart"
-    yield f"'{summary.index[1]}' is next, {gap:.2f} points behind: {verdict}."
+    verdict = "more" if gap > 2 * error else "no more"
+    yield f"'{summary.index[1]}' is next, {gap:.2f} points behind: {verdict} than chance explains."
     if (planned := summary["planned_welfare"].idxmax()) != best and gap > 2 * error:
         yield f"Risk changes the winner: with no risk, '{planned}' would come first."
-    safest = summary["worst_welfare"].idxmax()
+    worst = summary["worst_welfare"]
     yield (
-        f"On its worst 5% of paths, '{safest}' does best: "
-        f"{summary.at[safest, 'worst_welfare']:+z.2f}% of consumption."
+        f"On their worst 5% of paths, the rules give from {worst.min():+z.1f}% "
+        f"('{worst.idxmin()}') to {worst.max():+z.1f}% ('{worst.idxmax()}')."
     )
     swings = summary["spending_volatility"]
     if swings.max() - swings.min() > 0.005:

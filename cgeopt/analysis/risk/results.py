@@ -178,8 +178,8 @@ class RiskAnalysis:
     def _dry(self) -> Floats:
         """NaN for a rule that never has a fund, and never asks for one."""
         dry, fund = self.outcomes.dry, self.outcomes.values[:, :, _place("fund")]
-        keeps_fund = ((fund > 0) | (dry > 0)).any(axis=(0, 2))
-        return np.where(keeps_fund[:, None], np.nan_to_num(dry, nan=1.0), np.nan)
+        keeps_fund = ((fund > 0) | (dry > 0)).any(axis=(0, 2), keepdims=True)
+        return np.where(keeps_fund, np.nan_to_num(dry, nan=1.0), np.nan)
 
     @cached_property
     def _planned(self) -> Floats:

@@ -192,7 +192,7 @@ def _times(stated: Any, multiple: float) -> Any:
 def _other_shares(study: Study, changes: Mapping[str, Any]) -> dict[str, float]:
     """Where a share of oil spending is varied, the others keep their proportions and fill up."""
     tables = {key.rpartition(".")[0] for key in changes if split_key(key)[-1] in SPENDING_USES}
-    others = {}
+    others: dict[str, float] = {}
     for table in (table for table in tables if split_key(table)[-1] == "spending"):
         keys = [f"{table}.{use}" for use in SPENDING_USES]
         given = [changes[key] for key in keys if key in changes]
