@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from itertools import product
 
 from cgeopt.tables.labels import clean_label, label_key
@@ -20,8 +20,10 @@ class Axes:
     stub: int  # the column that names the rows
     columns: dict[int, str]  # names by position
     rows: dict[int, str]
+    first_column: int  # where the payments may start
 
 
+@lru_cache(maxsize=10_000)
 def is_text(cell: Cell) -> bool:
     """Whether a cell holds words, and not a number or a dash."""
     if not isinstance(cell, str) or not cell or cell == "0":
@@ -31,6 +33,24 @@ def is_text(cell: Cell) -> bool:
 
 def find_axes(sheet: Sheet) -> Axes | None:
     """The best match of a row with a column, or None where the sheet has no square table."""
+    return _names_on_the_left(sheet) or _names_elsewhere(sheet)
+
+
+def _names_elsewhere(sheet: Sheet) -> Axes | None:
+    """A table typed from right to left has its names after its figures."""
+    for header in range(min(sheet.height, _NEAR_THE_CORNER)):
+        names = {label_key(cell) for cell in sheet.rows[header] if is_text(cell)}
+        if len(names) < max(FEWEST_ACCOUNTS, sheet.width / 2):
+            continue
+        below = sheet.rows[header + 1 : header + 2 * sheet.width]
+        for stub in range(sheet.width):
+            stubs = {label_key(row[stub]) for row in below if is_text(row[stub])}
+            if len(names & stubs) > 0.7 * len(names):
+                return _axes_at(sheet, header, stub, 0)
+    return None
+
+
+def _names_on_the_left(sheet: Sheet) -> Axes | None:
     key_of = cache(label_key)
 
     @cache
@@ -60,7 +80,7 @@ def find_axes(sheet: Sheet) -> Axes | None:
         best = max(corners + _far_corners(sheet), key=merit, default=None)
     if best is None or not merit(best)[0]:
         return None
-    return _with_groups(sheet, _axes_at(sheet, *best))
+    return _with_groups(sheet, _axes_at(sheet, *best, best[1] + 1))
 
 
 def _is_name(cell: Cell) -> bool:
@@ -94,10 +114,10 @@ def _far_corners(sheet: Sheet) -> list[tuple[int, int]]:
     return [corner for corner, _ in shared.most_common(20)]
 
 
-def _axes_at(sheet: Sheet, header: int, stub: int) -> Axes:
-    columns = {j: sheet.label(header, j) for j in range(stub + 1, sheet.width)}
+def _axes_at(sheet: Sheet, header: int, stub: int, first_column: int) -> Axes:
+    columns = {j: sheet.label(header, j) for j in range(first_column, sheet.width) if j != stub}
     rows = {i: sheet.label(i, stub) for i in range(header + 1, sheet.height)}
-    return Axes(header, stub, _named(columns), _named(rows))
+    return Axes(header, stub, _named(columns), _named(rows), first_column)
 
 
 def _named(labels: dict[int, str]) -> dict[int, str]:
@@ -115,7 +135,7 @@ def _with_groups(sheet: Sheet, axes: Axes) -> Axes:
             continue
         columns = _joined(axes.columns, sheet.rows[row], first=up < 0)
         rows = _joined(axes.rows, [cells[column] for cells in sheet.rows], first=up < 0)
-        grouped = Axes(max(row, axes.header), max(column, axes.stub), columns, rows)
+        grouped = Axes(max(row, axes.header), axes.stub, columns, rows, max(column, axes.stub) + 1)
         if _matches(grouped) > _matches(best) and _matches(grouped) >= 0.7 * len(axes.columns):
             best = grouped
     return best

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import chain, product
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from cgeopt.accounts.vocabulary import role_by_name
 from cgeopt.errors import InputError
 
 _MOST_TRIES = 8
+_SMALL = 40  # in a SAM this small, every account can be tried as the world
+_TRANSPOSITION = 0.05  # what it costs, so that a tie leaves the table as it stands
 _WORST_FIT = 0.4
 _NAME_WEIGHT = 0.8
 _KIND = {
@@ -105,15 +108,11 @@ def infer_roles(table: Table) -> Inference:
         for name in table.names
     ]
     named = [role_by_name(*texts) for texts in names]
-    readings = []
     # A cell whose counterpart was rounded away says nothing of a role.
     crumbs = dead_ends(table.payments) & (np.abs(table.payments) < 1e-4 * table.payments.sum())
     telling = np.where(crumbs, 0.0, table.payments)
-    for transposed, payments in enumerate((telling, telling.T)):
-        flows = Flows(payments, named)
-        cost, kinds = _best_reading(flows)
-        readings.append((cost + 0.05 * transposed, bool(transposed), flows, kinds))
-    _, turned, flows, kinds = min(readings, key=lambda reading: reading[0])
+    as_read = Flows(telling, named)
+    flows, kinds = _best_reading(as_read, Flows(telling.T, named))
     if not kinds or misfit(flows, kinds)[flows.used].mean() > _WORST_FIT:
         raise InputError(
             f"{table.source}: the roles of its accounts cannot be inferred, as its payments show "
@@ -123,45 +122,48 @@ def infer_roles(table: Table) -> Inference:
     guesses = refine(flows, kinds, names)
     for account in np.flatnonzero(misfit(flows, kinds) > 0.6):
         guesses[account] = Guess(guesses[account].role, "its payments are unusual for this role")
-    return Inference(dict(zip(table.names, guesses, strict=True)), turned)
+    return Inference(dict(zip(table.names, guesses, strict=True)), flows is not as_read)
 
 
-def _best_reading(flows: Flows) -> tuple[float, list[Role | None]]:
+def _best_reading(as_read: Flows, turned: Flows) -> tuple[Flows, list[Role | None]]:
     """Names say where to start. If that reading fits badly, the largest accounts are tried."""
-    best: tuple[float, list[Role | None]] = (np.inf, [])
-    two_way = np.count_nonzero((flows.paid > 0) & (flows.paid.T > 0), axis=1)
-    # A factor pays no one who pays it, but for the world and perhaps government.
-    possible = (two_way <= 2) & (flows.receipts > 0) & (flows.spending > 0)
-    named_factors = _largest(flows.receipts * flows.called(Role.LABOUR, Role.CAPITAL) * possible, 2)
-    named_world = flows.called(Role.WORLD)
-    worlds = [named_world] if named_world.any() else []
-    if len(named_worlds := _largest(flows.receipts * named_world, 3)) > 1:
-        worlds += map(flows.only, named_worlds)
-    payers = flows.payers
-    by_payers, by_receivers = (
-        _largest(flows.receipts * possible * links, _MOST_TRIES)
-        for links in (payers, flows.receivers)
-    )
-    other_factors = list(dict.fromkeys(by_receivers + by_payers))
-    reach = (two_way + 0.1) * (payers + flows.receivers) * flows.used
-    one_way = payers + flows.receivers - 2 * two_way
-    other_worlds = {*_largest(reach, _MOST_TRIES), *_largest(reach / (1 + one_way), _MOST_TRIES)}
-    if len(payers) <= 40:
-        other_worlds = set(_largest(reach, 40))
-    any_world = [flows.only(None), *map(flows.only, sorted(other_worlds))]
-    rounds: list[tuple[list[int], list[Mask]]] = [
-        (named_factors or other_factors, worlds or any_world)
-    ]
-    if named_factors:
-        rounds.append((other_factors, worlds or any_world[:4]))
-    for factors, abroad in rounds:
-        for factor in factors:
-            for world in (world for world in abroad if not world[factor]):
-                kinds = kinds_of_account(flows, flows.only(factor), world)
-                best = min(best, (_cost(flows, kinds), kinds), key=lambda reading: reading[0])
-        if best[0] < 0.1 * flows.used.sum():
+    least, best = np.inf, (as_read, list[Role | None]())
+    for by_name in (True, False):
+        for flows, handicap in ((as_read, 0.0), (turned, _TRANSPOSITION)):
+            for factor, world in product(_factors(flows, by_name), _worlds(flows)):
+                kinds = [] if world[factor] else kinds_of_account(flows, flows.only(factor), world)
+                if (cost := _cost(flows, kinds) + handicap) < least:
+                    least, best = cost, (flows, kinds)
+        if least < 0.1 * as_read.used.sum():
             break
     return best
+
+
+def _partners(flows: Flows) -> Matrix:
+    """How many accounts each both pays and is paid by."""
+    return np.count_nonzero((flows.paid > 0) & (flows.paid.T > 0), axis=1)
+
+
+def _factors(flows: Flows, by_name: bool) -> list[int]:
+    """Candidates. A factor pays no one who pays it, but for the world and perhaps government."""
+    income = flows.receipts * (_partners(flows) <= 2) * (flows.spending > 0)
+    if by_name:
+        return _largest(income * flows.called(Role.LABOUR, Role.CAPITAL), 2)
+    linked = (_largest(income * links, _MOST_TRIES) for links in (flows.receivers, flows.payers))
+    return list(dict.fromkeys(chain.from_iterable(linked)))
+
+
+def _worlds(flows: Flows) -> list[Mask]:
+    """Candidates. The world both buys from and sells to many accounts; it may also be absent."""
+    named = flows.called(Role.WORLD)
+    if named.any():
+        each = _largest(flows.receipts * named, 3)
+        return [named, *map(flows.only, each if len(each) > 1 else [])]
+    partners, links = _partners(flows), flows.payers + flows.receivers
+    reach = (partners + 0.1) * links
+    tries = len(reach) if len(reach) <= _SMALL else _MOST_TRIES
+    likely = {*_largest(reach, tries), *_largest(reach / (1 + links - 2 * partners), tries)}
+    return [flows.only(None), *map(flows.only, sorted(likely))]
 
 
 def _largest(values: Matrix, most: int) -> list[int]:

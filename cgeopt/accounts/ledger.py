@@ -127,8 +127,8 @@ class Ledger:
         """The payer pays straight to those whom `account` would have paid, in its proportions."""
         cells = self.cells
         value, total = cells[account, payer], cells[:, account].sum()
-        share = 1.0 if abs(total - value) <= NOISE * abs(total) else value / total
         cells[account, payer] = 0.0
+        share = value / total if cells[account].any() else 1.0
         for receiver, passed in [
             (r, share * cells[r, account]) for r in np.flatnonzero(cells[:, account])
         ]:

@@ -9,7 +9,7 @@ from cgeopt.accounts.axes import FEWEST_ACCOUNTS, find_axes
 from cgeopt.accounts.entropy import imbalance
 from cgeopt.accounts.long_form import LongForm, find_long_form
 from cgeopt.accounts.matrix_form import MatrixForm
-from cgeopt.accounts.table import Table
+from cgeopt.accounts.table import MAX_ACCOUNTS, Table
 from cgeopt.errors import InputError, some_of
 from cgeopt.tables.labels import clean_label
 from cgeopt.tables.numbers import reads_two_ways
@@ -34,7 +34,7 @@ def locate(book: Workbook, sheet: str | None) -> Table:
         except TooLargeError as fault:
             too_large.append(fault)
     if too_large and not forms:
-        raise too_large[0]
+        raise InputError(f"{too_large[0]} A SAM may have up to {MAX_ACCOUNTS:,} accounts.")
     if not forms:
         where = book.sheet(names[0]).source if len(names) == 1 else book.path
         raise InputError(

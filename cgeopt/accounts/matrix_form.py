@@ -79,9 +79,9 @@ class _Side:
 
 class MatrixForm:
     def __init__(self, sheet: Sheet, axes: Axes) -> None:
-        self.sheet, self._axes = sheet, axes
+        self.sheet = sheet
         self._rows = _Side(sheet, "row", axes.rows, axes.header + 1)
-        self._columns = _Side(sheet, "column", axes.columns, axes.stub + 1)
+        self._columns = _Side(sheet, "column", axes.columns, axes.first_column)
         rows, columns = self._rows.keyed(), self._columns.keyed()
         pairs = [(row, columns[key]) for key, row in rows.items() if key in columns]
         totals = [pair for pair in pairs if is_total(axes.rows[pair[0]])]
@@ -278,7 +278,7 @@ class MatrixForm:
 
 def _adds_up(side: _Side, position: int, lines: list[int], others: list[int]) -> bool:
     """Whether a line is the sum of `lines`, judged on a sample of its cells."""
-    sample = others[:: max(1, len(others) // 40)]
+    sample = others[:: max(1, len(others) // 20)]
     if not (stated := side.figures(position, sample)).any() or len(lines) < FEWEST_ACCOUNTS:
         return False
     sums = np.sum([side.figures(line, sample) for line in lines], axis=0)

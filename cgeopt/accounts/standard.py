@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cgeopt.accounts.balance import close_rounding_gaps, with_payments
+from cgeopt.accounts.balance import close_rounding_gaps
 from cgeopt.accounts.describe import with_groups_and_trade
 from cgeopt.accounts.entropy import cross_entropy, dead_ends, relative_gaps
 from cgeopt.accounts.ledger import Ledger
@@ -44,9 +44,10 @@ def standard_form(sam: Sam) -> Sam:
     remove_re_exports(ledger)
     split_pooled_margins(ledger)
     _require_investment(ledger)
+    _polish(ledger)
     always = [ledger.the(role) for role in _ALWAYS_THERE]
     kept = [a for a in range(len(ledger.accounts)) if a in always or ledger.is_used(a)]
-    return with_groups_and_trade(_polished(ledger.to_sam(kept)))
+    return with_groups_and_trade(ledger.to_sam(kept))
 
 
 def _stands_alone(ledger: Ledger, account: int) -> bool:
@@ -102,16 +103,16 @@ def _refuse_other_payments(ledger: Ledger) -> None:
         raise InputError("\n".join([*faults[:_MOST_FAULTS], *more, remedy]))
 
 
-def _polished(sam: Sam) -> Sam:
+def _polish(ledger: Ledger) -> None:
     """Closes the gaps that the arithmetic of the steps left in the last digits."""
-    payments = sam.matrix.to_numpy()
-    crumbs = dead_ends(payments) & (np.abs(payments) < 1e-13 * np.abs(payments).sum())
-    payments = np.where(crumbs, 0.0, payments)
-    balanced = cross_entropy(payments) if relative_gaps(payments).max() < 1e-7 else None
+    payments = ledger.cells
+    payments[dead_ends(payments) & (np.abs(payments) < 1e-13 * np.abs(payments).sum())] = 0.0
+    gap = relative_gaps(payments)
+    balanced = cross_entropy(payments) if gap.max() < 1e-7 else None
     if balanced is None:
-        name = sam.matrix.index[relative_gaps(payments).argmax()]
         raise InputError(
-            f"{sam.source}: '{name}' has payments that the standard form cannot keep in balance. "
-            "Check its role and its negative cells, or add it to a similar account."
+            f"{ledger.sam.source}: '{ledger.name(int(gap.argmax()))}' has payments that the "
+            "standard form cannot keep in balance. Check its role and its negative cells, or add "
+            "it to a similar account."
         )
-    return with_payments(sam, balanced)
+    payments[:] = balanced

@@ -30,10 +30,12 @@ class Flows:
         self.payers = np.count_nonzero(self.paid, axis=1)
         self.receivers = np.count_nonzero(self.paid, axis=0)
         self.named = named
-        self._names = np.array([role or "" for role in named])
+        self._called: dict[tuple[Role, ...], Mask] = {}
 
     def called(self, *roles: Role) -> Mask:
-        return np.isin(self._names, roles) & self.used
+        if roles not in self._called:
+            self._called[roles] = np.array([role in roles for role in self.named]) & self.used
+        return self._called[roles]
 
     def only(self, account: int | None) -> Mask:
         return np.arange(len(self.paid)) == account
@@ -44,11 +46,11 @@ class Flows:
 
     def paid_by(self, payers: Mask) -> Matrix:
         """The share of each account's receipts that comes from these."""
-        return self.paid @ payers / np.where(self.receipts > 0, self.receipts, 1.0)
+        return self.paid @ payers.astype(float) / np.where(self.receipts > 0, self.receipts, 1.0)
 
     def pays(self, receivers: Mask) -> Matrix:
         """The share of each account's spending that goes to these."""
-        return receivers @ self.paid / np.where(self.spending > 0, self.spending, 1.0)
+        return receivers.astype(float) @ self.paid / np.where(self.spending > 0, self.spending, 1.0)
 
 
 @dataclass(frozen=True)
@@ -190,7 +192,7 @@ def _taxes(flows: Flows, supply: _Supply, government: Mask) -> Mask:
     for role in (Role.LABOUR, Role.CAPITAL):
         # A tax on the use of a factor is often named after that factor.
         if (flows.called(role) & supply.primary & ~remits).any():
-            rents &= ~(flows.called(role) & remits)
+            rents = rents & ~(flows.called(role) & remits)
     firms = flows.called(Role.ENTERPRISE) & (flows.paid_by(supply.primary) > 0.5)
     return (remits & ~rents & ~firms) | flows.called(TAX)
 

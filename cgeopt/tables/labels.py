@@ -4,7 +4,7 @@ import datetime
 import re
 import unicodedata
 
-_DIGITS = str.maketrans("۰۱۲۳۴۵۶۷۸۹٠١٢٣٤٥٦٧٨٩", "0123456789" * 2)
+_DIGITS = str.maketrans("۰۱۲۳۴۵۶۷۸۹٠١٢٣٤٥٦٧٨٩０１２３４５６７８９", "0123456789" * 3)
 _INVISIBLE = re.compile("[\u00ad\u061c\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
 _PERSIAN_LETTERS = str.maketrans("يىك", "ییک", "\u0640")
 _LOOK_ALIKES = str.maketrans("ةە‐‑‒–—−’\u200c\u200d", "هه------'  ")

@@ -7,8 +7,9 @@ from collections.abc import Iterable
 
 from cgeopt.tables.labels import plain_digits
 
-_SIGNS = str.maketrans("−–—‒،٪\u00a0\u202f\u2009’٬", "----,%   ''", "$€£¥﷼")
+_SIGNS = str.maketrans("−–—‒－．，،٪\u00a0\u202f\u2009’٬", "-----.,,%   ''", "$€£¥﷼")
 _DASH = re.compile(r"-*|_")
+_DIGIT = re.compile(r"\d")
 _EXPONENT = r"(?:[eE][+-]?\d{1,3})?"
 _LONGEST = 60
 
@@ -33,7 +34,7 @@ def is_blank(cell: object) -> bool:
 def parse_number(cell: object, decimal: str = ".") -> float | None:
     """The cell's finite number, or None where it holds anything else."""
     if isinstance(cell, str):
-        number = _parse_text(cell, decimal) if len(cell) < _LONGEST else None
+        number = _parse_text(cell, decimal) if 0 < len(cell) < _LONGEST else None
     elif isinstance(cell, int | float) and not isinstance(cell, bool):
         number = float(cell)
     else:
@@ -47,6 +48,8 @@ def _parse_text(typed: str, decimal: str) -> float | None:
             return float(typed)
         except ValueError:
             pass
+    if not _DIGIT.search(typed):
+        return None
     text = plain_digits(typed).translate(_SIGNS).strip()
     if re.search("[۰-۹]/[۰-۹]", typed):
         text = text.replace("/", "٫")  # Persian print has a slash for the decimal point

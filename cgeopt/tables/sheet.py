@@ -4,7 +4,7 @@ import datetime
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import chain
 
 import numpy as np
@@ -15,6 +15,7 @@ from cgeopt.tables.labels import clean_label, label_key
 from cgeopt.tables.numbers import decimal_mark, is_blank, parse_number
 
 MAX_ROWS = 500_000
+MAX_COLUMNS = 2_100
 MAX_CELLS = 6_000_000
 _NOT_AVAILABLE = {"na", "n/a", "n.a.", "n.a", "nan", "null", "none", "nd", ".", "..", "..."}
 _MOST_FAULTS = 5
@@ -55,12 +56,12 @@ def address(row: int, column: int) -> str:
 
 def check_size(source: str, height: int, width: int) -> None:
     """Refuse a sheet that reaches too far, before it takes up memory."""
-    if height > MAX_ROWS or height * width > MAX_CELLS:
+    if height > MAX_ROWS or width > MAX_COLUMNS or height * width > MAX_CELLS:
         raise TooLargeError(
             f"{source} is too large: it reaches row {height:,} and column "
-            f"{column_letters(max(width - 1, 0))}, and the limits are {MAX_ROWS:,} rows and "
-            f"{MAX_CELLS:,} cells. Delete stray cells far from the table, or copy the table "
-            "alone to a new file."
+            f"{column_letters(max(width - 1, 0))}, and the limits are {MAX_ROWS:,} rows, "
+            f"{MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells. Delete stray cells far from the "
+            "table, or copy the table alone to a new file."
         )
 
 
@@ -100,8 +101,9 @@ class Sheet:
 
     def number(self, row: int, column: int) -> float | None:
         """The cell's number, or None where it is blank. Anything else is refused."""
-        value = float(self.numbers([row], [column], blank=np.nan)[0, 0])
-        return None if np.isnan(value) else value
+        if is_blank(self.rows[row][column]):
+            return None
+        return float(self.numbers([row], [column])[0, 0])
 
     def numbers(
         self,
@@ -112,19 +114,19 @@ class Sheet:
         decimal: str | None = None,
     ) -> NDArray[np.float64]:
         """A block of numbers. With `gaps`, marks such as NA and #N/A also count as blank."""
-        block = np.full((len(rows), len(columns)), blank, dtype=float)
-        faults = []
+
+        @lru_cache(maxsize=10_000, typed=True)
+        def value(cell: Cell) -> float:
+            number = parse_number(cell, (decimal or self.decimal) if isinstance(cell, str) else ".")
+            if number is None:
+                return blank if is_blank(cell) or (gaps and is_gap(cell)) else np.inf
+            return number
+
+        block = np.empty((len(rows), len(columns)))
         for i, row in enumerate(rows):
-            cells, values = self.rows[row], block[i]
-            for j, column in enumerate(columns):
-                cell = cells[column]
-                if cell == "":
-                    continue
-                mark = (decimal or self.decimal) if isinstance(cell, str) else "."
-                if (number := parse_number(cell, mark)) is not None:
-                    values[j] = number
-                elif not (is_blank(cell) or (gaps and is_gap(cell))):
-                    faults.append((row, column))
+            cells = map(self.rows[row].__getitem__, columns)
+            block[i] = [cell if type(cell) is float else value(cell) for cell in cells]
+        faults = [(rows[i], columns[j]) for i, j in np.argwhere(np.isinf(block))]
         if faults:
             lines = [self.fault(*place) for place in faults[:_MOST_FAULTS]]
             if len(faults) > _MOST_FAULTS:

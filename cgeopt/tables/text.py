@@ -111,7 +111,7 @@ def _code_page(content: bytes) -> str:
     sample = b" ".join(words)
     foreign = sum(byte > 127 for byte in sample)
     in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample)))
-    if in_runs <= foreign / 3:
+    if in_runs <= foreign / 3 and not re.search(rb"[\x81-\x83\x88\x8d\x8f\x90]", sample):
         return "cp1252"
     if len(re.findall("[،-يپچژکگ\u200c-\u200f]", sample.decode("cp1256"))) >= 0.9 * foreign:
         return "cp1256"

@@ -14,6 +14,7 @@ from cgeopt.tables.sheet import Cell, Sheet, rectangle
 from cgeopt.tables.text import MEGABYTE, read_bytes
 
 MAX_UNZIPPED = 500 * MEGABYTE
+MAX_UNZIPPED_ODS = 100 * MEGABYTE  # all its sheets are one part, which is slower to read
 
 
 class _File(Protocol):
@@ -88,10 +89,11 @@ def _open_zipped(path: Path) -> _File:
     with ZipFile(path) as archive:
         parts = set(archive.namelist())
         size = sum(part.file_size for part in archive.infolist())
-    if size > MAX_UNZIPPED:
+    limit = MAX_UNZIPPED_ODS if "content.xml" in parts else MAX_UNZIPPED
+    if size > limit:
         raise InputError(
             f"{path} is too large: it unzips to {size // MEGABYTE:,} MB, and the limit is "
-            f"{MAX_UNZIPPED // MEGABYTE} MB. Copy the table alone to a new workbook."
+            f"{limit // MEGABYTE} MB. Copy the table alone to a new workbook."
         )
     if "xl/workbook.xml" in parts:
         from cgeopt.tables.xlsx import XlsxFile

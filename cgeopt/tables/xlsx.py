@@ -15,11 +15,13 @@ from zipfile import ZipFile
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
 from cgeopt.errors import InputError
-from cgeopt.tables.sheet import Broken, Cell, check_size, column_number
+from cgeopt.tables.sheet import Broken, Cell, TooLargeError, check_size, column_number
 from cgeopt.tables.text import MEGABYTE
 
 _MAX_SHARED_PART = 60 * MEGABYTE
+_LONGEST_ROW = 30 * MEGABYTE
 _FILLED_CELL = re.compile(rb' r="([A-Z]{1,3})(\d{1,9})"[^<>]*(?<!/)>')
+_EMPTY_ROWS = re.compile(rb"<row [^<>]*/>")
 _ERROR = re.compile(rb' t="e"')
 _NO_VALUE = re.compile(rb"(?:</f>|<f\b[^<>]*/>)\s*(?:<v\s*/>|<v></v>)?\s*</c>")
 _ZERO_VALUE = re.compile(rb"</f><v>0</v>")
@@ -55,7 +57,7 @@ class XlsxFile:
     def rows(self, name: str, source: str) -> list[list[Cell]]:
         scan = _Scan(calculated=not self._awaits_calculation)
         with ZipFile(self._path) as archive:
-            for xml in _whole_rows(archive, self._parts[name]):
+            for xml in _whole_rows(archive, self._parts[name], source):
                 _measure(xml, scan)
                 check_size(source, scan.height, scan.width)
                 _find_broken(xml, scan)
@@ -96,14 +98,19 @@ def _sheet_parts(book: bytes, relations: bytes) -> dict[str, str]:
     return parts
 
 
-def _whole_rows(archive: ZipFile, part: str) -> Iterator[bytes]:
+def _whole_rows(archive: ZipFile, part: str, source: str) -> Iterator[bytes]:
     """The sheet's XML in pieces that end with a row, in one spelling."""
     rest = b""
     with archive.open(part) as stream:
         while piece := stream.read(MEGABYTE):
-            xml, end, rest = (rest + piece).rpartition(b"row>")
-            if len(rest) > 20 * MEGABYTE:
-                rest = rest[-MEGABYTE:]  # padding or formats: no row of cells is this long
+            # A row with no cells closes itself, and formatting can leave a million of them.
+            rest = _EMPTY_ROWS.sub(b"", rest + piece) if b"row>" not in piece else rest + piece
+            xml, end, rest = rest.rpartition(b"row>")
+            if len(rest) > _LONGEST_ROW:
+                raise TooLargeError(
+                    f"{source} is too large: its formats or one of its rows unzip to more than "
+                    f"{_LONGEST_ROW // MEGABYTE} MB. Copy the table alone to a new workbook."
+                )
             xml = (xml + end).replace(b"'", b'"')
             yield _PREFIX.sub(rb"<\1", xml) if xml.endswith(b":row>") else xml
 

@@ -92,6 +92,7 @@ LAYOUTS = {
     "subtotal and heading": with_subtotal(),
     "long names and numbers": with_long_names(),
     "rows in another order": [grid()[0], *grid()[:0:-1]],
+    "right to left": [row[::-1] for row in with_totals()],
     "transposed": grid(CELLS.T),
     "case and spaces": [[f" {name.upper()}\u200f" for name in grid()[0]], *grid()[1:]],
     "a column named otherwise": [["", *NAMES[:-1], "abroad"], *grid()[1:]],
