@@ -117,6 +117,15 @@ def _far_corners(sheet: Sheet) -> list[tuple[int, int]]:
 def _axes_at(sheet: Sheet, header: int, stub: int, first_column: int) -> Axes:
     columns = {j: sheet.label(header, j) for j in range(first_column, sheet.width) if j != stub}
     rows = {i: sheet.label(i, stub) for i in range(header + 1, sheet.height)}
+    corner = sheet.label(header, stub)
+    if (
+        corner
+        and corner in rows.values()
+        and corner not in columns.values()
+        and not columns[max(columns)]
+    ):
+        # R and GAMS leave out the corner cell, which moves every name one to the left.
+        columns = {j: sheet.label(header, j - 1) for j in columns}
     return Axes(header, stub, _named(columns), _named(rows), first_column)
 
 

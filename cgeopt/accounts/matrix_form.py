@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
+from itertools import takewhile
 
 import numpy as np
 
@@ -10,9 +11,9 @@ from cgeopt.accounts.axes import FEWEST_ACCOUNTS, Axes, is_text
 from cgeopt.accounts.entropy import imbalance
 from cgeopt.accounts.sam import Places
 from cgeopt.accounts.table import Matrix, Table, check_account_count
-from cgeopt.errors import InputError
+from cgeopt.errors import InputError, some_of
 from cgeopt.tables.labels import clean_label, label_key, words_of
-from cgeopt.tables.numbers import is_blank, parse_number
+from cgeopt.tables.numbers import parse_number
 from cgeopt.tables.sheet import Cell, Sheet, column_letters
 
 _TOTAL = {
@@ -117,27 +118,20 @@ class MatrixForm:
                 self._set_pairs(pairs)
 
     def _trim_margins(self) -> None:
-        """Totals and checks have matching labels too. They, and what lies past them, are cut."""
-        pairs = self._pairs()
-        while len(pairs) > FEWEST_ACCOUNTS and any(map(self._is_margin, (pairs[-1], pairs[-2]))):
-            row = pairs[-1][0]
-            if not (self._is_margin(pairs[-1]) or _is_check(self._rows.names[row])):
-                break
-            pairs.pop()
-            self._set_pairs(pairs)
+        """Checks, and totals by any name, have matching labels too. They come last, and are cut."""
+        while self.size > FEWEST_ACCOUNTS and self._ends_in_a_margin():
+            self._set_pairs(self._pairs()[:-1])
 
-    def _is_margin(self, pair: tuple[int, int]) -> bool:
-        row, column = pair
-        rows = [i for i in self._rows.matched if i < row]
-        columns = [j for j in self._columns.matched if j < column]
-        if _is_check(self._rows.names[row]) and not self._rows.figures(row, columns).round(6).any():
-            return True
-        passed = any(
-            is_total(self._rows.names.get(i, "")) for i in range(max(rows, default=0), row)
-        )
-        if passed and pair == self._pairs()[-1] and _is_check(self._rows.names[row]):
-            return True
-        return _adds_up(self._rows, row, rows, columns)
+    def _ends_in_a_margin(self) -> bool:
+        *rows, last = self._rows.matched
+        columns = self._columns.matched[:-1]
+        if not _is_check(self._rows.names[last]):
+            return _adds_up(self._rows, last, rows, columns)
+        # 'Balance of payments' is an account, unless it is empty or stands past the totals.
+        between = (self._rows.names.get(row, "") for row in range(rows[-1], last))
+        figures = self._rows.figures(last, columns)
+        is_gaps = abs(figures.sum()) <= 1e-6 * (1 + np.abs(figures).sum())
+        return is_gaps or any(map(is_total, between))
 
     def read(self, decimal: str | None = None) -> Table:
         notes = self._pair_the_rest()
@@ -146,6 +140,11 @@ class MatrixForm:
         rows, columns = self._rows.matched, self._columns.matched
         payments = self.sheet.numbers(rows, columns, decimal=decimal)
         labels, headings = self._descriptions(names)
+        in_file = [self._columns.names.get(column, "") for column in columns]
+        if renamed := [
+            n for n, row in zip(names, rows, strict=True) if n != self._rows.names.get(row, n)
+        ]:
+            notes.append(f"Names that come twice were numbered: {some_of(renamed)}.")
         return Table(
             names,
             payments,
@@ -156,43 +155,31 @@ class MatrixForm:
             ),
             labels,
             headings,
-            {
-                n: self._columns.names[j]
-                for n, j in zip(names, columns, strict=True)
-                if j in self._columns.names
-            },
-            self._stated(self._columns, self._rows, names),
-            self._stated(self._rows, self._columns, names),
-            tuple(strays),
-            tuple(notes),
+            aliases=dict(zip(names, in_file, strict=True)),
+            stated_receipts=self._stated(self._columns, self._rows, names),
+            stated_spending=self._stated(self._rows, self._columns, names),
+            strays=tuple(strays),
+            notes=tuple(notes),
         )
 
     def _loose(self, side: _Side, other: _Side) -> list[int]:
         """Lines within the matrix, or touching it, that hold figures and are not yet accounts."""
+
+        def has_payments(line: int) -> bool:
+            return not is_total(side.names.get(line, "")) and any(side.figures(line, other.matched))
+
+        def extends_the_matrix(line: int) -> bool:
+            return has_payments(line) and not (
+                _is_check(side.names.get(line, ""))
+                or _adds_up(side, line, side.matched, other.matched)
+                or _counts_up(side.figures(line, other.matched))
+            )
+
         low, high = min(side.matched), max(side.matched)
-        taken = set(side.matched)
-        lines = [position for position in range(low, high) if position not in taken]
-        for outward in (range(low - 1, side.first - 1, -1), range(high + 1, side.end())):
-            for position in outward:
-                name = side.names.get(position, "")
-                if (
-                    is_total(name)
-                    or _is_check(name)
-                    or not side.figures(position, other.matched).any()
-                ):
-                    break
-                if _adds_up(side, position, side.matched, other.matched):
-                    break
-                if _counts_up(side.figures(position, other.matched)):
-                    break
-                lines.append(position)
-        return sorted(
-            position
-            for position in lines
-            if not is_total(side.names.get(position, ""))
-            and any(not is_blank(side.cell(position, k)) for k in other.matched)
-            and side.figures(position, other.matched).any()
-        )
+        within = filter(has_payments, set(range(low, high)) - set(side.matched))
+        before = takewhile(extends_the_matrix, range(low - 1, side.first - 1, -1))
+        after = takewhile(extends_the_matrix, range(high + 1, side.end()))
+        return sorted([*within, *before, *after])
 
     def _pair_the_rest(self) -> list[str]:
         """Pairs a row with a column of another name, where both stand in the same place."""

@@ -36,6 +36,9 @@ def _factors_that_no_one_employs(ledger: Ledger) -> None:
 
 def _staff_of_institutions(ledger: Ledger) -> None:
     """Government or households that hire labour buy the service of an activity that hires it."""
+    for payer, factor, _ in ledger.negatives((Role.GOVERNMENT, Role.HOUSEHOLD), FACTORS):
+        ledger.reverse(payer, factor)
+        ledger.note("A negative payment to a factor was taken as income from it", payer)
     services: dict[Role, tuple[int, int]] = {}
     for payer, factor, _ in ledger.payments((Role.GOVERNMENT, Role.HOUSEHOLD), FACTORS):
         if (role := ledger.role(payer)) not in services:

@@ -113,14 +113,15 @@ _GROUPS: Mapping[str, re.Pattern[str]] = {
         "foods proc* beve* bev text* clth cloth* leat* wood* pap* prin* chem* petr* pet refin* "
         "rub* rupl plast* glas* cement nmet nmmp met metl metp metal* iron steel mach* equi* "
         "vehi* treq othm elec* elwa utilit* water watr wate cons cnst const construc* energy meat "
-        "dair* [a-z]mll fert feed yarn bale tobm ptob foil fveg fsea sref mcoa mnfm moth صنعت "
-        "صنایع ساخت معدن معادن برق ساختمان پتروشیمی تولید"
+        "dair* [a-z]mll fert feed yarn bale tobm ptob ptea pjut foil fveg fsea sref mcoa mnfm "
+        "moth صنعت صنایع ساخت معدن معادن برق ساختمان پتروشیمی تولید"
     ),
     "agriculture": _any(
         "agr agri* agro* [ls]agr farm* crops? ocrp cereal* ocer grains? maiz* rice whea* sorg* "
         "puls* oils oilseeds? root* cass* vege* sugr suga sugarcane toba cott* frui* coff* coco* "
-        "teal jute nuts bana flwr hort* livestock oliv catt* milk poul* eggs smlr fore forest* "
-        "fish* aqua* elevage peche ganader* pesca کشاورزی زراعت باغداری دام* جنگل* ماهی* شیلات"
+        "teal [is]pot leaf gnut barl jute nuts bana flwr hort* livestock oliv catt* milk poul* "
+        "eggs smlr fore forest* fish* aqua* elevage peche ganader* pesca کشاورزی زراعت باغداری "
+        "دام* جنگل* ماهی* شیلات"
     ),
 }
 
@@ -146,7 +147,9 @@ def role_by_name(*texts: str) -> Role | None:
 
 
 def tax_by_name(*texts: str) -> Role | None:
-    return _first(_TAX_KINDS, tuple(re.sub(r"غیر.?مستقیم", "", text) for text in texts))
+    # DTax is the code dtax, and in Persian "indirect" is "not direct".
+    spellings = (re.sub(r"غیر.?مستقیم", "", s) for text in texts for s in (text, text.lower()))
+    return _first(_TAX_KINDS, tuple(spellings))
 
 
 def margin_by_name(*texts: str) -> Role | None:

@@ -144,7 +144,7 @@ def _show_check(found: Check) -> None:
     for heading, lines in (("Notes", notes), ("Changes made for the model", found.changes)):
         _show_list(heading, lines)
     if found.standard:
-        say("\nThe model can use this SAM.")
+        say("\nNo faults were found.")
 
 
 def _show_list(heading: str, lines: list[str] | tuple[str, ...]) -> None:

@@ -118,6 +118,8 @@ class Sheet:
         @lru_cache(maxsize=10_000, typed=True)
         def value(cell: Cell) -> float:
             number = parse_number(cell, (decimal or self.decimal) if isinstance(cell, str) else ".")
+            if number is None and label_key(cell) == "eps":
+                return 0.0  # as GAMS writes a zero that it stores
             if number is None:
                 return blank if is_blank(cell) or (gaps and is_gap(cell)) else np.inf
             return number

@@ -55,6 +55,7 @@ def test_inferred_roles_are_those_of_the_answer_keys(shared, file, key):
     ("name", "expected"),
     [
         ("saudi-arabia", {"IDT": "tax-import", "ACT": "tax-activity", "NTR": "resource"}),
+        ("mongolia", {"TTax": "tax-import", "Capital": "capital", "CapAcct": "investment"}),
         ("japan", {"IDT": "tax-activity", "TRF": "tax-import", "AGR": "sector"}),
         ("indonesia", {"ftax": "tax-direct", "etax": "tax-export", "dstk": "stocks"}),
         ("ghana", {"saltax": "tax-sales", "trcostexp": "margin-export", "i-s": "investment"}),
@@ -63,7 +64,7 @@ def test_inferred_roles_are_those_of_the_answer_keys(shared, file, key):
     ],
 )
 def test_misleading_names(shared, name, expected):
-    assert expected.items() <= roles(read_sam(path_of(shared, name))).items()
+    assert expected.items() <= roles(read_sam(path_of(shared, name), balanced=False)).items()
 
 
 def test_ifpri_margins_and_taxes(shared):

@@ -93,6 +93,8 @@ LAYOUTS = {
     "long names and numbers": with_long_names(),
     "rows in another order": [grid()[0], *grid()[:0:-1]],
     "right to left": [row[::-1] for row in with_totals()],
+    "no corner cell": [NAMES, *grid()[1:]],
+    "zeros from GAMS": grid(show=lambda x: x or "Eps"),
     "transposed": grid(CELLS.T),
     "case and spaces": [[f" {name.upper()}\u200f" for name in grid()[0]], *grid()[1:]],
     "a column named otherwise": [["", *NAMES[:-1], "abroad"], *grid()[1:]],
