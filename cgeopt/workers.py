@@ -114,7 +114,8 @@ class _Pool:
         left = dict(enumerate(tasks))
         for _ in range(_MOST_POOLS):
             try:
-                self._executor = self._executor or self._start()
+                if not self._executor:
+                    self._start()
                 futures = {self._executor.submit(_work, job, left[place]): place for place in left}
                 for future in as_completed(futures):
                     yield futures[future], future.result()
@@ -127,18 +128,31 @@ class _Pool:
             "Close other programs, or use fewer processes with --workers."
         )
 
-    def _start(self) -> Any:
+    def _start(self) -> None:
         from loky import ProcessPoolExecutor
 
         one_thread = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")}
-        return ProcessPoolExecutor(
-            self._size, initializer=_serve, initargs=(os.getpid(),), env=one_thread
-        )
+        with _deaf_to_ctrl_c():
+            self._executor = ProcessPoolExecutor(
+                self._size, initializer=_serve, initargs=(os.getpid(),), env=one_thread
+            )
+            self._executor.submit(_version)  # the first task launches the processes
 
     def stop(self) -> None:
         if self._executor:
             self._executor.shutdown(kill_workers=True)
             self._executor = None
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """Processes launched in this moment inherit it, and so start with no traceback to print."""
+    before = signal.getsignal(signal.SIGINT)
+    with ExitStack() as restore:
+        if before is not None and threading.current_thread() is threading.main_thread():
+            signal.signal(signal.SIGINT, signal.SIG_IGN)
+            restore.callback(signal.signal, signal.SIGINT, before)
+        yield
 
 
 def _serve(parent: int) -> None:

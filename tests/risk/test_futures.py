@@ -99,7 +99,9 @@ def test_months_are_averaged_by_year_and_a_part_year_is_left_out(short, tmp_path
 
 
 def test_no_change_is_taken_across_a_gap(short, tmp_path):
-    assert len(history(short, tmp_path, yearly([*PRICES[:7], "", *PRICES[7:]])).resampled) == 13
+    found = history(short, tmp_path, yearly([*PRICES[:7], "", *PRICES[7:]]))
+    assert len(found.resampled) == 13
+    assert "for '2007': left out" in " ".join(found.notes)
 
 
 @pytest.mark.parametrize(

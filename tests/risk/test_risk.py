@@ -130,7 +130,7 @@ def test_failed_paths_are_counted_shown_and_do_not_flatter(short, sam, tmp_path)
     assert results.table["value"].notna().all()
     path, year = results.failures.sort_values("year")[["path", "year"]].iloc[0]
     assert np.isnan(results.outcomes.values[path, 0, 0]).argmax() == year - 1395
-    assert f"on {failed.sum()} of 12 paths" in next(cautions(results))
+    assert f"12 paths have no solution: '=fragile' on {failed.sum()}." in next(cautions(results))
 
     results.to_excel(tmp_path / "risk.xlsx")
     cells = [
@@ -149,6 +149,8 @@ def test_a_windfall_stated_as_a_share_and_a_scenarios_own_oil(short, sam):
     assert windfall[:, 0, 2:] == pytest.approx(revenue * results.outcomes.prices[:, 2:10] - in_sam)
     assert (windfall[:, 1, 5:] == windfall[:, 0, 5:]).all()
     assert not windfall[:, 1, :5].any()
+    assert not windfall[:, 2].any()
+    assert results.summary.at["none", "welfare"] == pytest.approx(0, abs=1e-7)
     assert "'none' meets no oil-price risk" in " ".join(cautions(results))
 
 

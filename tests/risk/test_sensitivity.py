@@ -3,11 +3,12 @@ import pandas as pd
 import pytest
 
 import cgeopt
+from cgeopt.analysis.fund_return import with_portfolio_returns
 from cgeopt.analysis.optimal.scoring import Yardstick
 from cgeopt.analysis.risk.welfare import per_cent
 from cgeopt.analysis.sensitivity.explore import latin_hypercube
 from cgeopt.analysis.sensitivity.findings import cautions, findings
-from cgeopt.analysis.sensitivity.ranges import Range, read_ranges, varied
+from cgeopt.analysis.sensitivity.ranges import Range, read_ranges, varied, with_plain_returns
 from cgeopt.analysis.sensitivity.switches import SwitchFinder, brackets
 from cgeopt.analysis.sensitivity.trials import Trial, TrialSolver
 from cgeopt.api.sensitivity import sensitivity
@@ -129,6 +130,15 @@ def test_a_scale_reaches_tables_by_year_and_a_scenarios_own_value(short):
     doubled = varied(study, {each: 2})
     assert doubled.settings.oil.production.values == (7.6, 8.0)
     assert doubled.scenario("low v1.2").settings.oil.production.values == (4.0,)
+
+
+def test_a_portfolios_return_can_be_varied(short):
+    changes = {"fund.portfolio": "iran-dollars", "scenarios.balanced.fund.opening_balance": 9.0}
+    study = with_portfolio_returns(short.with_changes(changes))
+    plain = with_plain_returns(study)
+    each = next(each for each in read_ranges(plain) if each.key == "fund.return")
+    assert each.stated == study.settings.fund.rate != 0.05
+    assert {s.settings.fund.rate for s in varied(plain, {each: 0.07}).scenarios} == {0.07}
 
 
 def test_other_shares_of_spending_make_room(short):

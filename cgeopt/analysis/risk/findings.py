@@ -44,18 +44,25 @@ def findings(analysis: RiskAnalysis) -> Iterator[str]:
 
 
 def cautions(analysis: RiskAnalysis) -> Iterator[str]:
-    for name, failed in analysis.failures.groupby("scenario", sort=False):
+    if len(failures := analysis.failures):
+        counts = failures["scenario"].value_counts(sort=False)
+        listed = ", ".join(f"'{name}' on {count:,}" for name, count in counts.items())
         yield (
-            f"'{name}' has no solution on {len(failed):,} of {analysis.paths:,} paths. They count "
-            "as the worst that any rule met, so its true figures may be worse still. Most often: "
-            f"{failed['cause'].mode()[0]}"
+            f"Some of the {analysis.paths:,} paths have no solution: {listed}. They count as the "
+            "worst that any rule met, so the true figures may be worse still. Most often, "
+            f"{failures['cause'].mode()[0]}"
         )
     if not analysis.uncertain:
         yield "Nothing is uncertain, so there is one path: that of 'run' with fixed saving."
     elif analysis.paths < _FEW_PATHS:
-        yield f"{analysis.paths} paths say little about the worst 5%. Use 1,000 or more."
+        yield "So few paths say little about the worst 5%. Use 1,000 or more."
     yield from _about_the_study(analysis)
-    yield from _about_the_horizon(analysis)
+    last = analysis.last_scored_year
+    if last < analysis.years[-1] + analysis.futures.risk.extra_years:
+        yield (
+            f"Welfare is scored only to {last}, because the model has no solution much later, so "
+            "the horizon may sway it. A lower economy.gdp_growth usually lets it run further."
+        )
     yield from analysis.notes
 
 
@@ -72,12 +79,6 @@ def _about_the_study(analysis: RiskAnalysis) -> Iterator[str]:
     first = scenarios[0].settings
     if any((s.settings.oil, s.settings.shocks) != (first.oil, first.shocks) for s in scenarios):
         yield "The scenarios differ in their oil or their shocks, so more than rules are ranked."
-
-
-def _about_the_horizon(analysis: RiskAnalysis) -> Iterator[str]:
-    last = analysis.last_scored_year
-    if last < analysis.years[-1] + analysis.futures.risk.extra_years:
-        yield f"Welfare is scored only to {last}, because the model has no solution much later."
 
 
 def assumptions(analysis: RiskAnalysis) -> Iterator[str]:

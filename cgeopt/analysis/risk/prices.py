@@ -95,6 +95,8 @@ def _from_history(study: Study, history: History) -> PriceProcess:
     real = np.log(yearly.to_numpy()) - np.log1p(history.inflation) * np.arange(len(yearly))
     process = estimate(real, table.source)
     notes = [*table.notes, *process.notes]
+    if gaps := [str(year) for year in yearly.index[yearly.isna()]]:
+        notes.append(f"{table.source} lacks a full year's prices for {some_of(gaps)}: left out.")
     source = f"resampled from {file.name}"
     if table.frequency:
         source += f", {yearly.first_valid_index()} to {yearly.last_valid_index()}"
@@ -133,7 +135,7 @@ def _yearly_means(table: SeriesTable, column: str) -> pd.Series:
             "above 0. Leave the cell empty if the price is not known."
         )
     if not table.frequency:
-        return prices
+        return prices.set_axis([f"entry {period}" for period in table.periods])
     by_year = prices.groupby([int(period[:4]) for period in table.periods])
     counts = by_year.count()
     means = by_year.mean().where(counts >= _FULL_YEAR * counts[counts > 0].median())

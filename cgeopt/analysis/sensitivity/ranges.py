@@ -132,9 +132,10 @@ def overrides(study: Study, key: str) -> list[str]:
 def with_plain_returns(study: Study) -> Study:
     """A portfolio's return as a stated number, which can then be varied like any other."""
     funds = {f"scenarios.{_quoted(s.name)}.fund": s.settings.fund for s in study.scenarios}
-    funds = {key: fund for key, fund in funds.items() if fund != study.settings.fund}
+    common = study.settings.fund
+    funds = {key: fund for key, fund in funds.items() if fund.portfolio != common.portfolio}
     changes: dict[str, Any] = {}
-    for table, fund in {"fund": study.settings.fund, **funds}.items():
+    for table, fund in {"fund": common, **funds}.items():
         if fund.portfolio:
             changes |= {f"{table}.return": fund.rate}
     for key in ("fund.portfolio", *overrides(study, "fund.portfolio")):
