@@ -35,5 +35,6 @@ def with_portfolio_returns(study: Study) -> Study:
         study,
         settings=filled(study.settings),
         scenarios=tuple(replace(s, settings=filled(s.settings)) for s in study.scenarios),
+        portfolio_cautions=tuple(text for each in found.values() for text in each.cautions),
         other_inputs=tuple(dict.fromkeys(file for each in found.values() for file in each.files)),
     )

@@ -41,7 +41,8 @@ def gain_drivers(
         for value in (getattr(section, key) * each for each in multiples if getattr(section, key)):
             changed = settings.model_copy(update={table: section.model_copy(update={key: value})})
             try:
-                found = gain(solve_scenario(economy, baseline, replace(leader, settings=changed)))
+                trial = replace(leader, settings=changed)
+                found = gain(solve_scenario(economy, baseline, trial, like=best))
             except SolveError:
                 found = np.nan
             rows.append((leader.name, f"{table}.{key}", value, year, found))

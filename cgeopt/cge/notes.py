@@ -23,6 +23,7 @@ TEXTS: Mapping[str, str] = {
         "not used there."
     ),
     "portfolio": "The fund's real return, {rate:.2%} a year, is that of the portfolio {name}.",
+    "portfolio_caution": "About the fund's portfolio: {text}",
     "fixed_investment": (
         "Investment is fixed in {scenarios}, so saving rates adjust to pay for it, and there is no "
         "Ramsey saving."
@@ -74,6 +75,8 @@ def _about_settings(
     funds = (scenario.settings.fund for scenario in study.scenarios)
     for name, rate in {fund.portfolio: fund.rate for fund in funds if fund.portfolio}.items():
         yield Note("portfolio", {"name": name, "rate": rate})
+
+    yield from (Note("portfolio_caution", {"text": text}) for text in study.portfolio_cautions)
 
     def idle(scenario: Scenario) -> bool:
         books = paths[scenario.name].ledger

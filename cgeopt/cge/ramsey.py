@@ -38,8 +38,8 @@ class EulerEquation:
         return path.numbers[self.news :, self.economy.at("saving_shift")[0]]
 
     def slopes(self, path: SolvedPath) -> Floats:
-        """The gaps' derivatives by each year's shift."""
-        responses = path_responses(self.economy, path, ("saving_shift",), self.news)
+        """The gaps' derivatives by each year's shift, near enough to guide a search."""
+        responses = path_responses(self.economy, path, ("saving_shift",), self.news, 1e-3)
         signals = {name: response[:, 0] for name, response in responses.items()}
         return self.combine(signals, np.eye(len(path.numbers) - self.news))
 

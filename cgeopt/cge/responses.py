@@ -8,7 +8,7 @@ from cgeopt.solvers.compiled import Floats
 
 
 def path_responses(
-    economy: Economy, path: SolvedPath, levers: tuple[str, ...], first: int
+    economy: Economy, path: SolvedPath, levers: tuple[str, ...], first: int, accuracy: float
 ) -> dict[str, Floats]:
     """By signal, its derivative in each year by each lever in each year, from `first` on.
 
@@ -26,7 +26,7 @@ def path_responses(
         changes = np.zeros((len(economy.compiled.variables), (t + 1) * len(levers)))
         changes[stocks, : inherited.shape[1]] = inherited
         changes[places, inherited.shape[1] + np.arange(len(levers))] = 1.0
-        outputs = system.respond(path.numbers[first + t], changes)
+        outputs = system.respond(path.numbers[first + t], changes, accuracy)
         inherited = outputs[: len(stocks)]
         signals[:, t, : t + 1] = outputs[len(stocks) :].reshape(len(signals), t + 1, len(levers))
     return dict(zip(economy.signal, signals.swapaxes(2, 3), strict=True))

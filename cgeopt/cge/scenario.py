@@ -1,6 +1,7 @@
 """A scenario as a departure from the baseline: its plan, and its solved path."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from cgeopt.cge.ramsey import EulerEquation, solve_with_foresight
 from cgeopt.cge.shocks import apply_shocks
 from cgeopt.cge.windfall import fund_policy
 from cgeopt.errors import InputError
+from cgeopt.solvers.compiled import Floats
 from cgeopt.study.scenarios import Scenario
 from cgeopt.study.settings import Settings
 
@@ -23,16 +25,27 @@ class SolvedScenario:
     reference: SolvedPath  # the baseline, with this scenario's savers and efficiency
     euler: EulerEquation | None
 
+    @cached_property
+    def euler_slopes(self) -> Floats | None:
+        return self.euler.slopes(self.path) if self.euler else None
+
 
 def solve_scenario(
-    economy: Economy, baseline: SolvedPath, scenario: Scenario, method: str = "newton"
+    economy: Economy,
+    baseline: SolvedPath,
+    scenario: Scenario,
+    method: str = "newton",
+    like: SolvedScenario | None = None,
 ) -> SolvedScenario:
+    """`like` is a solved scenario on the same baseline, which may guide the search for saving."""
     reference = reference_path(economy, baseline, scenario.settings)
     plan = plan_scenario(economy, reference, scenario)
     euler = euler_equation(economy, reference, scenario.settings)
     if euler is None:
         return SolvedScenario(scenario, solve_path(economy, plan, method), reference, None)
-    return SolvedScenario(scenario, solve_with_foresight(euler, plan, method), reference, euler)
+    slopes = like.euler_slopes if like and like.euler and like.euler.news == euler.news else None
+    path = solve_with_foresight(euler, plan, method, slopes)
+    return SolvedScenario(scenario, path, reference, euler)
 
 
 def euler_equation(

@@ -27,10 +27,11 @@ def simulate(
     progress("Solving the baseline", 0, steps)
     plan = plan_baseline(economy, last_solved_year(study) if last_year is None else last_year)
     baseline = solve_path(economy, plan, solver)
-    scenarios = []
+    scenarios: list[SolvedScenario] = []
     for done, scenario in enumerate(study.scenarios, start=1):
         progress(f"Solving {scenario.name}", done, steps)
-        scenarios.append(solve_scenario(economy, baseline, scenario, solver))
+        like = scenarios[0] if scenarios else None
+        scenarios.append(solve_scenario(economy, baseline, scenario, solver, like))
 
     progress("Checking the solutions and their assumptions", steps - 1, steps)
     return summarise(economy, baseline, scenarios, solver)

@@ -5,6 +5,7 @@ from functools import cached_property
 from cgeopt.errors import InputError, did_you_mean
 from cgeopt.solvers.compiled import Floats
 from cgeopt.solvers.ipopt import Cyipopt, Ipopt
+from cgeopt.solvers.linear import LARGE
 from cgeopt.solvers.newton import ACCEPTED, Newton
 from cgeopt.solvers.system import SquareSystem
 
@@ -55,6 +56,8 @@ class VerifiedSolver:
 
     def _attempt(self, method: Newton | Ipopt | Cyipopt, numbers: Floats) -> float:
         self.system.numbers[:] = numbers
+        if method is not self.newton and self.system.size > LARGE:
+            self.newton.solve()  # a head start: each IPOPT iteration needs an exact factor
         method.solve()
         return self.system.evaluate()
 

@@ -11,6 +11,7 @@ ACCEPTED = 1e-9  # the most that is accepted where rounding keeps the target out
 _MOST_FACTORS = 40
 _LONGEST_STEP = 3.0  # in logarithms
 _SHORTEST_STEP = 1e-4
+_STEP_ACCURACY = 1e-3  # the next step mends what this one leaves
 
 
 class Newton:
@@ -26,13 +27,17 @@ class Newton:
 
     def solve(self) -> None:
         """Move the system's numbers towards a solution. The caller judges the residuals."""
+        with np.errstate(all="ignore"):  # a step outside the domain shows as NaN, and is undone
+            self._iterate()
+
+    def _iterate(self) -> None:
         error = self._system.evaluate()
         for _ in range(_MOST_FACTORS):
             if self._divide is not None:
                 error = self._reuse_factor(self._divide, error)
             if not error > TARGET:
                 return
-            self._divide = self._system.factorise()
+            self._divide = self._system.factorise(_STEP_ACCURACY)
             if self._divide is None:
                 return
             before, error = error, self._damped_step(self._divide, error)

@@ -37,17 +37,17 @@ class SquareSystem:
         self._jacobian.run()
         return self._jacobian.result[self._square]
 
-    def factorise(self) -> Divide | None:
+    def factorise(self, accuracy: float) -> Divide | None:
         """A function that divides by the Jacobian at `numbers`, or None if that is singular."""
-        return factorise(self.slopes(), self.structure, self.size)
+        return factorise(self.slopes(), self.structure, self.size, accuracy)
 
-    def respond(self, numbers: Floats, changes: Floats) -> Floats:
+    def respond(self, numbers: Floats, changes: Floats, accuracy: float) -> Floats:
         """How the outputs at a solution move, to first order, as fixed variables change.
 
         `changes` has a row for each variable and a column for each experiment.
         """
         self.numbers[:] = numbers
-        divide = self.factorise()
+        divide = self.factorise(accuracy)
         if divide is None:
             raise np.linalg.LinAlgError("the Jacobian is singular")
         shape = (self._function.result.size, len(changes))

@@ -27,6 +27,7 @@ class Study:
     stated: Mapping[str, Any]  # the keys as the file and later changes gave them
     changes: Mapping[str, Any]  # by dotted key, what was changed after the file was read
     other_inputs: tuple[Path, ...] = ()  # the files behind a portfolio's return
+    portfolio_cautions: tuple[str, ...] = ()
 
     @property
     def source(self) -> str:

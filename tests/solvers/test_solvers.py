@@ -70,7 +70,7 @@ def test_compiled_values_and_slopes_match_pyomo_and_differences():
     np.testing.assert_allclose(compiled.jacobian(numbers).full(), differences, atol=1e-8)
 
 
-@pytest.mark.parametrize("size", [10, 200, 800])
+@pytest.mark.parametrize("size", [10, 200, 900])
 def test_each_way_of_factoring_solves_and_notices_singularity(size):
     rng = np.random.default_rng(size)
     matrix = rng.normal(size=(size, size)) * (rng.random((size, size)) < 3 / size)

@@ -63,7 +63,7 @@ class SpendingProblem:
     def _marginal_welfare(self, path: SolvedPath) -> Floats:
         yardstick, economy, euler = self.yardstick, self.yardstick.economy, self.yardstick.euler
         first = euler.news if euler else yardstick.first
-        responses = path_responses(economy, path, ("fixed_spending", "saving_shift"), first)
+        responses = path_responses(economy, path, ("fixed_spending", "saving_shift"), first, 1e-11)
         weights = yardstick.weights * np.cosh(path.outputs[:, economy.signal["utility"]])
         by_spending, by_shift = np.tensordot(weights[first:], responses["utility"], axes=1)
         if euler:  # the shifts move so that the Euler equation goes on holding
