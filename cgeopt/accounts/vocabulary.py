@@ -1,4 +1,4 @@
-"""What accounts are usually called, in English, Persian, French, Spanish and modellers' codes.
+"""What accounts are usually called, in several languages and in modellers' codes.
 
 A name is only a hint. The payments decide which kind of account it can be.
 """
@@ -18,10 +18,10 @@ def _any(words: str) -> re.Pattern[str]:
 
 
 _TAX = _any(
-    "*tax *taxes tax[a-z]{1,4} taxation duty duties tarif* excise* vat gst tva iva impot* "
-    "impuesto* arancel* subsid* subvention* customs douane* levy levies ^t[dimexycfpqsv]$ "
-    "^[dimexyfspv]tx$ ^[a-z]{2,4}tx$ ^(idt|trf|tar|itx|ssc)$ ^ag_t[dimx]$ "
-    "social_(security_)?contrib* مالیات* تعرفه* عوارض یارانه* گمرک*"
+    "*ضریب* *ضرایب *جمرک* *налог* пошлин* *tax *taxes tax[a-z]{1,4} taxation duty duties tarif* "
+    "excise* vat gst tva iva impot* impuesto* arancel* subsid* subvention* customs douane* levy "
+    "levies ^t[dimexycfpqsv]$ ^[dimexyfspv]tx$ ^[a-z]{2,4}tx$ ^(idt|trf|tar|itx|ssc)$ "
+    "^ag_t[dimx]$ social_(security_)?contrib* مالیات* تعرفه* عوارض یارانه* گمرک*"
 )
 _TAX_KINDS = {
     Role.TAX_EXPORT: _any("export* exp expta?x [ex]tax [ex]tx tax[ex] taxexp te tx tix صادرات*"),
@@ -51,17 +51,19 @@ _MARGIN_KINDS = {
 _CAPITAL_ACCOUNT = _any("^[ck]ap(ital)?_(acc*_)?(hh*|house*|gov*|row|ent|firms?|ngo)")
 _ROLES: Mapping[Role, re.Pattern[str]] = {
     Role.WORLD: _any(
-        "ro_w row rotw world rest_of rdm reste_du resto_del ^ext$ ^external foreign$ "
+        "*عالم мир ro_w row rotw world rest_of rdm reste_du resto_del ^ext$ ^external foreign$ "
         "^foreign_sector abroad ^exterior exterieur ^wld$ خارج دنیا* جهان"
     ),
     Role.STOCKS: _any(
-        "dstk vstk stk dstock ^stocks?$ changes?_in_stocks? stock_changes? stocks?_variation* "
-        "variation*_des?_stocks? ^inventor* in_inventor* existencias انبار موجودی"
+        "*مخزون запас* dstk vstk stk dstock ^stocks?$ changes?_in_stocks? stock_changes? "
+        "stocks?_variation* variation*_des?_stocks? ^inventor* in_inventor* existencias انبار "
+        "موجودی"
     ),
     Role.INVESTMENT: _any(
-        "^s_i ^si$ ^i_s$ sav saving* savinv inv invest* inversion ahorro epargne accum* acumul* "
-        "gfcf fbcf cap_acc* capacc* capital_acc* capital_formation compte_de_capital "
-        "cuenta_de_capital ^kap_?acc* پس_?انداز سرمایه_?گذاری انباشت تشکیل حساب_سرمایه"
+        "*ادخار *استثمار сбережени* инвестици* накоплени* ^s_i ^si$ ^i_s$ sav saving* savinv inv "
+        "invest* inversion ahorro epargne accum* acumul* gfcf fbcf cap_acc* capacc* capital_acc* "
+        "capital_formation compte_de_capital cuenta_de_capital ^kap_?acc* پس_?انداز سرمایه_?گذاری "
+        "انباشت تشکیل حساب_سرمایه"
     ),
     Role.MARGIN: _any(
         "margin* marg marge* mrg trc trcost* trnsc* ^tr[dme]$ ^trc[dme]$ transaction* حاشیه*"
@@ -71,21 +73,24 @@ _ROLES: Mapping[Role, re.Pattern[str]] = {
         "زمین رانت منابع"
     ),
     Role.LABOUR: _any(
-        "f?lab flab* labo* lab[a-z]{1,3} ^l ^l[su]$ wages? salar* employee* compensation worker* "
-        "(un|semi)?_?skil* usk sk fmix mixed travail trabajo remunera* ^mo کار دستمزد جبران مختلط"
+        "العمل *اجور труд* зарплат* f?lab flab* labo* lab[a-z]{1,3} ^l ^l[su]$ wages? salar* "
+        "employee* compensation worker* (un|semi)?_?skil* usk sk fmix mixed travail trabajo "
+        "remunera* ^mo کار دستمزد جبران مختلط"
     ),
     Role.CAPITAL: _any(
-        "f?cap fcap* captl capital kap depreciation ^k fliv* surplus gos ebe excedent* profits? "
-        "سرمایه مازاد"
+        "راس_المال капитал f?cap fcap* captl capital kap depreciation ^k fliv* surplus gos ebe "
+        "excedent* profits? سرمایه مازاد"
     ),
     Role.HOUSEHOLD: _any(
-        "hh* hoh house* ^h ^h(rur|urb)* rural* urban* decile* quintile* menage* hogar* consumers? "
-        "npish خانوار* شهری روستایی دهک"
+        "الاسر *عایلی* домохоз* домашни* hh* hoh house* ^h ^h(rur|urb)* rural* urban* decile* "
+        "quintile* menage* hogar* consumers? npish خانوار* شهری روستایی دهک"
     ),
-    Role.GOVERNMENT: _any("gov* gvt gob* gouv* etat ^state$ ^g$ administrations? apu دولت*"),
+    Role.GOVERNMENT: _any(
+        "*حکوم* правительств* государств* gov* gvt gob* gouv* etat ^state$ ^g$ administrations? apu دولت*"
+    ),
     Role.ENTERPRISE: _any(
-        "ent enterp* entrepri* entr firms? corp* compan* business* societe* empresa* شرکت* بنگاه* "
-        "موسس*"
+        "الشرکات предприяти* ent enterp* entrepri* entr firms? corp* compan* business* societe* "
+        "empresa* شرکت* بنگاه* موسس*"
     ),
     Role.ACTIVITY: _any("activit* actividad* act ^a ^j industries branches? فعالیت*"),
     Role.COMMODITY: _any("commodit* com ^c ^i goods products? produits? productos? کالا* محصول*"),

@@ -115,6 +115,8 @@ def _code_page(content: bytes) -> str:
         return "cp1252"
     if len(re.findall("[،-يپچژکگ\u200c-\u200f]", sample.decode("cp1256"))) >= 0.9 * foreign:
         return "cp1256"
+    if re.fullmatch(r"(?:(?:[А-ЯЁ]?[а-яё]+|[А-ЯЁ]+)(?: |$))+", sample.decode("cp1251", "replace")):
+        return "cp1251"
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best()

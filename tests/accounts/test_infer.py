@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from cgeopt.accounts.infer import infer_roles, kind_of
 from cgeopt.accounts.sam import Places, Role
 from cgeopt.accounts.table import Table
-from cgeopt.accounts.vocabulary import group_by_name
+from cgeopt.accounts.vocabulary import group_by_name, role_by_name
 from cgeopt.errors import InputError
 from tests.accounts.generate import random_sam
 from tests.accounts.shapes import SHAPES
@@ -57,6 +57,18 @@ def test_a_sector_may_be_named_like_an_institution():
         "Land transport",
     ]
     assert [guess.role for guess in infer(sam, names=names + list(sam.accounts)[6:])] == roles(sam)
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "Труд,Капитал,Домохозяйства,Предприятия,Правительство,Сбережения,Остальной мир",
+        "العمل,رأس المال,الأسر المعيشية,الشركات,الحكومة,الادخار,بقية العالم",
+    ],
+)
+def test_names_in_other_languages(names):
+    expected = ["labour", "capital", "household", "enterprise", "government", "investment", "world"]
+    assert list(map(role_by_name, names.split(","))) == expected
 
 
 def test_a_table_that_is_no_sam_is_refused():

@@ -54,7 +54,7 @@ def test_labels():
             ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1256"],
         ),
         ("Ménages,Sociétés,€\n1,2\n", ["cp1252", "utf-16-le"]),
-        ("Домашние хозяйства,Правительство,Сельское хозяйство\n", ["cp1251"]),
+        ("Нефть,ВВП\n", ["cp1251"]),
     ],
 )
 def test_encodings_and_line_endings(tmp_path, text, encodings):
