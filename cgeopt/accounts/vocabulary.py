@@ -86,7 +86,8 @@ _ROLES: Mapping[Role, re.Pattern[str]] = {
         "quintile* menage* hogar* consumers? npish خانوار* شهری روستایی دهک"
     ),
     Role.GOVERNMENT: _any(
-        "*حکوم* правительств* государств* gov* gvt gob* gouv* etat ^state$ ^g$ administrations? apu دولت*"
+        "*حکوم* правительств* государств* gov* gvt gob* gouv* etat ^state$ ^g$ "
+        "administrations? apu دولت*"
     ),
     Role.ENTERPRISE: _any(
         "الشرکات предприяти* ent enterp* entrepri* entr firms? corp* compan* business* societe* "
