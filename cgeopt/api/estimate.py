@@ -26,7 +26,7 @@ from cgeopt.reporting.estimation import estimation_report
 SIMULATED = "simulated"
 
 _PARAMETER_SETS = {"parameters.toml": False, "parameters-mode.toml": True}
-_MOST_SHOWN = 12
+_MOST_SHOWN = 18
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +92,7 @@ def estimate(
     specification = specify(model, settings, priors, observables)
     draws = specification.options.draws if draws is None else draws
     chains = specification.options.chains if chains is None else chains
-    check_size(draws, chains, seed, len(specification.priors))
+    check_size(draws, chains, seed, workers, len(specification.priors))
     shown, observed = _shown(specification, show), None
     if str(data) != SIMULATED or Path(SIMULATED).is_file():
         steps = {"": transforms} if isinstance(transforms, str) else transforms
@@ -101,7 +101,7 @@ def estimate(
         raise InputError(
             "Simulated data take no --sheet, --column, --transform, --first or --last."
         )
-    files = [*specification.model.files, *filter(None, [observed and observed.file])]
+    files = [*specification.model.files, *([observed.file] if observed and observed.file else [])]
     inputs = {file: checksum(file) for file in files}
     check_writable(_outputs(folder) if folder else [], inputs)
     progress("Preparing the model (the first run also compiles, for half a minute)", 0, 1)
@@ -128,7 +128,7 @@ def _shown(specification: Specification, asked: Sequence[str] | None) -> tuple[s
     if asked and len(set(asked)) > _MOST_SHOWN:
         raise InputError(f"--show takes at most {_MOST_SHOWN} variables.")
     names = asked or (paper.shown if paper else [*model.observed, *model.variables])
-    return tuple(dict.fromkeys(names))[:_MOST_SHOWN]
+    return tuple(dict.fromkeys(names))[: _MOST_SHOWN if asked or paper else _MOST_SHOWN // 2]
 
 
 @contextmanager

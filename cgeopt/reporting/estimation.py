@@ -67,7 +67,7 @@ def _summary(findings: Findings) -> list[Block]:
             f"and every effective sample size at least {FEWEST_EFFECTIVE}."
         )
     if weak := (verdicts == identification.WEAK).sum():
-        facts.append(f"For {weak} of the values, the data alone would say less than the prior.")
+        facts.append(f"For {weak} of the values, the data say less than the prior does.")
     facts.append("The posterior means are in parameters.toml, for 'dsge solve --parameters'.")
     title = "The chains have not converged" if findings.unconverged else "Read this first"
     densities = pd.Series(
@@ -157,7 +157,7 @@ def _identification(findings: Findings) -> list[Block]:
     table = pd.DataFrame(
         {
             "Verdict": found.verdict,
-            "Error from the data alone": found.error,
+            "Error without its prior": found.error,
             "Spread of the prior": [prior.spread for prior in priors],
             "Posterior deviation": findings.table.sd.to_numpy(),
             "Confounded with": found["with"],
@@ -169,8 +169,8 @@ def _identification(findings: Findings) -> list[Block]:
         "the posterior mean. It is local: a distant value may fit as well.",
         "No effect: the observables do not depend on it. Confounded: other values can undo its "
         "effect exactly. No amount of these data identifies either kind.",
-        "Weak: it is identified, but with no priors its standard error in a sample of this length "
-        "would exceed the spread of its prior (and, for a shock, a third of its size).",
+        "Weak: it is identified, but without its own prior its standard error in a sample of "
+        "this length would exceed the spread of that prior (and a third of a shock's size).",
     ]
     return [
         Bullets(meanings),
@@ -187,14 +187,19 @@ def _identification(findings: Findings) -> list[Block]:
 def _responses(findings: Findings, shown: Sequence[str], pictures: Pictures) -> list[Sheet]:
     model, responses, sheets = findings.specification.model, findings.responses(shown), []
     for number, shock in enumerate(findings.shocks[:_MOST_SHEETS], 1):
-        if not responses[shock].to_numpy().any():
+        moving = [name for name in shown if responses[shock][name].any(axis=None)]
+        if not moving:
             continue
+        paths, level = responses[shock][moving], _level(findings)
+        grids = charts.responses(findings, paths, shock, level)
+        rows = _banded(findings, paths.loc[[1, 2, 3, 4, 8, 12, 20, len(paths)]]).T
+        table = Table(
+            rows.rename(columns=f"{charts.period_name(findings)} {{}}".format),
+            f"Medians and {level} bands",
+            unit="deviation from the steady state, in each variable's own units",
+        )
         # The number keeps e and E apart where file names ignore case.
-        grid = charts.responses(findings, responses[shock], shock, _level(findings))
-        pictures[f"responses-{number}-{shock}"] = grid
-        table = _banded(findings, responses[shock]).rename_axis(charts.period_name(findings))
-        unit = "deviation from the steady state, in each variable's own units"
-        blocks = [Picture(grid), Table(table, f"Medians and {_level(findings)} bands", unit=unit)]
+        blocks = [*_embedded(f"responses-{number}-{shock}", grids, pictures), table]
         sheets.append(Sheet(f"Responses {shock}", blocks, f"Shock: {full_name(model, shock)}"))
     return sheets
 
@@ -225,7 +230,10 @@ def _decompositions(findings: Findings, pictures: Pictures) -> list[Sheet]:
             "At the posterior mean. The total is the smoothed variable: the data less their "
             "steady state and any measurement error, with gaps filled in."
         )
-        blocks = [chart, Table(chart.data, "Each shock's part", unit=chart.unit, note=note)]
+        blocks: list[Block] = [
+            chart,
+            Table(chart.data, "Each shock's part", unit=chart.unit, note=note),
+        ]
         title = f"Historical decomposition: {full_name(model, name)}"
         sheets.append(Sheet(f"History {name}", blocks, title))
     return sheets
@@ -234,7 +242,7 @@ def _decompositions(findings: Findings, pictures: Pictures) -> list[Sheet]:
 def _data(findings: Findings, pictures: Pictures) -> list[Block]:
     data, unit = findings.data, "each series' own units, after its steps"
     headings = ["Values", "Mean", "Mean in the model", "Deviation", "Deviation in the model"]
-    fit = findings.fit.set_axis(headings, axis=1).rename_axis("Observable")
+    fit = findings.fit.round(12).set_axis(headings, axis=1).rename_axis("Observable")
     return [
         Bullets([f"{name} is {origin}." for name, origin in data.origins.items()]),
         Table(fit, "The data beside the model", unit=unit),

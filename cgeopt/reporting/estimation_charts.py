@@ -14,13 +14,13 @@ from cgeopt.reporting.dsge import full_name
 
 PRIOR = "Prior"
 
-_PANELS = 12
+_ROWS = 3  # Of panels, which is what fits a printed page.
 _POINTS = 300
 
 
 def _grids(panels: Sequence[Chart], title: str, columns: int = 3) -> list[Grid]:
     """As few pictures as hold the panels, of like size."""
-    pages = -(-len(panels) // _PANELS)
+    pages = -(-len(panels) // (_ROWS * columns))
     each = columns * -(-len(panels) // (columns * max(pages, 1)))
     firsts = range(0, len(panels), max(each, 1))
     return [Grid(panels[at : at + each], title, min(columns, len(panels))) for at in firsts]
@@ -37,7 +37,7 @@ def densities(findings: Findings) -> list[Grid]:
             zip(findings.specification.priors, findings.table.itertuples(), strict=True)
         )
     ]
-    return _grids(panels, "Priors and posteriors")
+    return _grids(panels, "Priors and posteriors", 2)
 
 
 def _density(prior: Prior, draws: np.ndarray, mode: float, effective: float) -> Scatter:
@@ -50,7 +50,11 @@ def _density(prior: Prior, draws: np.ndarray, mode: float, effective: float) -> 
     spread = np.diff(np.quantile(draws, [0.25, 0.75]))[0] / 1.34
     bandwidth = max(0.9 * spread * effective**-0.2 / width, 1)
     density = ndimage.gaussian_filter1d(counts / (len(draws) * width), bandwidth)
-    wide = np.linspace(min(low, prior.quantile(0.02)), max(high, prior.quantile(0.95)), _POINTS)
+    wide = np.linspace(
+        min(low, prior.quantile(0.002)),
+        max(high, prior.quantile(0.95 if "inverse" in prior.family else 0.998)),
+        _POINTS,
+    )
     # An unbounded prior density would flatten the posterior.
     prior_density = np.minimum(prior.distribution.pdf(wide), 3 * density.max())
     traces = [
@@ -87,15 +91,14 @@ def _with_band(title: str, table: pd.DataFrame, level: str, unit: str, x_label: 
     return Lines(title, line, unit=unit, x_label=x_label, bands=[band])
 
 
-def responses(findings: Findings, table: pd.DataFrame, shock: str, level: str) -> Grid:
+def responses(findings: Findings, table: pd.DataFrame, shock: str, level: str) -> list[Grid]:
     model, period = findings.specification.model, period_name(findings)
     panels = [
         _with_band(full_name(model, name), table[name], level, "deviation, own units", period)
         for name in table.columns.unique(0)
-        if table[name].to_numpy().any()
     ]
     title = f"Responses to a shock of one standard deviation: {full_name(model, shock)}"
-    return Grid(panels, title, min(3, len(panels)))
+    return _grids(panels, title)
 
 
 def _dated(findings: Findings, table: pd.DataFrame) -> pd.DataFrame:
@@ -132,9 +135,9 @@ def decomposition(findings: Findings, name: str) -> Bars:
     table = parts.rename(columns=labels | {START: "State at the start"})
     table["Total, smoothed"] = parts.sum(axis=1)
     return Bars(
-        f"What moved {full_name(model, name)}",
+        f"{full_name(model, name)}, by shock",
         table,
-        unit="deviation from the steady state, own units",
+        unit="from steady state, own units",
         x_label=str(table.index.name),
         stacked=True,
         line="Total, smoothed",

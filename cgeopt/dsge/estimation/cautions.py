@@ -63,7 +63,7 @@ def _of_data(findings: Findings) -> Iterator[str]:
     fit = findings.fit
     if findings.data.file is None:
         yield "The data are simulated from the model. These results say nothing about any economy."
-    if not findings.specification.options.wide_start:
+    if findings.specification.options.stationary:
         for name, row in fit[(fit["mean"] - fit["model mean"]).abs() > 3 * fit.sd].iterrows():
             yield (
                 f"The data of '{name}' average {row['mean']:.4g}, far from its steady state of "
@@ -88,7 +88,7 @@ def _of_priors(findings: Findings) -> Iterator[str]:
     for prior, row in zip(findings.specification.priors, findings.table.itertuples(), strict=True):
         if min(row.mode - prior.lower, prior.upper - row.mode) < 0.02 * row.sd:
             pressed.append(prior.name)
-        elif prior.entry.kind != "stderr" and not 1e-4 < prior.distribution.cdf(row.mean) < 0.9999:
+        elif not 1e-4 < prior.distribution.cdf(row.mean) < 0.9999:
             far.append(prior.name)
     if pressed:
         yield (

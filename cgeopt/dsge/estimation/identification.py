@@ -22,7 +22,7 @@ _NOISE = 1e-6  # What the differences can tell from zero.
 
 
 def identify(posterior: Posterior, values: Array) -> pd.DataFrame:
-    """Each value's verdict, its standard error from the data alone, and what it is mixed with.
+    """Each value's verdict, its standard error without its own prior, and what it is mixed with.
 
     "Weak" is identified, but with a standard error above the prior's spread.
     """
@@ -47,10 +47,17 @@ def identify(posterior: Posterior, values: Array) -> pd.DataFrame:
             partners = [names[i] for i in np.flatnonzero(np.abs(weights) > 1e-3)]
             table.loc[name, ["verdict", "with"]] = CONFOUNDED, ", ".join(partners)
         else:
-            error = 1 / (own * effects[at])
+            error = _error_without_prior(slopes, at)
             table.loc[name, "verdict"] = WEAK if error > 1 else IDENTIFIED
             table.loc[name, "error"] = error * spreads[at]
     return table
+
+
+def _error_without_prior(slopes: Array, at: int) -> float:
+    """The other values are held by their priors, taken as normal."""
+    priors = np.delete(np.eye(slopes.shape[1]), at, axis=0)
+    ordered = np.roll(np.vstack([slopes, priors]), -at - 1, axis=1)
+    return 1 / abs(np.linalg.qr(ordered, mode="r")[-1, -1])
 
 
 def _slopes(posterior: Posterior, values: Array, spreads: Array) -> Array | None:

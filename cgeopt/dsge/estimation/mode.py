@@ -41,10 +41,15 @@ def search(
     """
     random = np.random.default_rng([seed, 0])
     progress(_SEARCHING, 0, _STARTS)
-    starts = starting_points(posterior, random)[:_STARTS]
-    posterior, summits = posterior.anchored(starts[0]), []
-    for start in starts:
-        summits.append(_ascend(posterior, posterior.positions(start), random))
+    starts = starting_points(posterior, random)
+    posterior, summits = posterior.anchored(starts[0]), list[Array]()
+    left = list(posterior.positions(starts))
+    while left and len(summits) < _STARTS:
+        # A start beyond a valley may lead to a new peak, and so goes first.
+        new = (
+            at for at, x in enumerate(left) if not any(_same_hill(posterior, x, s) for s in summits)
+        )
+        summits.append(_ascend(posterior, left.pop(next(new, 0)), random))
         progress(_SEARCHING, len(summits), _STARTS)
     tuned: dict[bytes, Proposal] = {}
     for _ in range(2 * _MOST_PEAKS):
@@ -90,7 +95,7 @@ def _climb(surface: Surface, start: Array, axes: Array, flat: float) -> tuple[Ar
     """BFGS along these axes; also whether it ended on level ground."""
     step = 1e-4 if flat < 1e-3 else 1e-6
     best = [surface(start)[0], start]
-    floor = best[0] - 1e3 * (1 + abs(best[0]))
+    floor = float(best[0] - 1e3 * (1 + abs(best[0])))
 
     def depth(along: Array) -> float:
         height = surface(point := start + axes @ along)[0]
@@ -145,16 +150,17 @@ def _repaired(bend: Array) -> Array:
     return axes * variances.clip(1e-13, 4) @ axes.T
 
 
+def _same_hill(posterior: Posterior, one: Array, other: Array) -> bool:
+    heights = posterior.height(np.linspace(one, other, 9))
+    return bool(heights.min() > min(heights[0], heights[-1]) - 1)
+
+
 def _distinct(posterior: Posterior, summits: list[Array]) -> Array:
     """The highest summits that have a valley between them. Of two alike, the earlier is kept."""
     peaks: list[tuple[float, Array]] = []
     for summit in summits:
         height = posterior.height(summit)[0]
-        same = [
-            at
-            for at, (level, peak) in enumerate(peaks)
-            if posterior.height(np.linspace(summit, peak, 9)).min() > min(height, level) - 1
-        ]
+        same = [at for at, (_, peak) in enumerate(peaks) if _same_hill(posterior, summit, peak)]
         if all(height > peaks[at][0] + 0.5 for at in same):
             peaks = [peak for at, peak in enumerate(peaks) if at not in same] + [(height, summit)]
     peaks.sort(key=lambda peak: -peak[0])

@@ -10,9 +10,8 @@ MOST_DRAWS = 10_000_000
 MOST_CHAINS = 64
 
 _FOLLOWED = """datafile xls_sheet first_obs nobs presample prefilter loglinear logdata lik_init
-    mh_replic mh_nblocks mh_drop mh_conf_sig prior_trunc irf qz_criterium order"""
+    mh_replic mh_nblocks mh_drop mh_conf_sig prior_trunc irf qz_criterium order diffuse_filter"""
 _REFUSED = {
-    "diffuse_filter": "Use lik_init=2 with a presample, or write the model in stationary variables",
     "dsge_var": "Remove it to estimate the DSGE model alone",
     "endogenous_prior": "Remove it to use the priors as they are stated",
     "partial_information": "Remove it",
@@ -31,7 +30,7 @@ class Options:
     demean: bool
     logarithms: bool
     logged_data: bool
-    wide_start: bool
+    filter_start: int  # As lik_init: 1 is stationary, 2 wide and 3 diffuse.
     stable_below: float
     prior_cut: float
     draws: int
@@ -40,6 +39,10 @@ class Options:
     level: float
     response_periods: int
     notes: tuple[str, ...]
+
+    @property
+    def stationary(self) -> bool:
+        return self.filter_start == 1
 
 
 def read_options(model: Model) -> Options:
@@ -67,7 +70,7 @@ def read_options(model: Model) -> Options:
         notes.append(f"Options of estimation that are not used: {some_of(unused, 30)}.")
     if set_aside := [name for name in model.options if name.startswith("options_.")]:
         notes.append(f"Matlab settings that are not used: {some_of(set_aside, 30)}.")
-    wide_start = number("lik_init", 1, 1, 2) == 2
+    start = 3 if "diffuse_filter" in given else int(number("lik_init", 1, 1, 3))
     draws = int(number("mh_replic", 0, 0, MOST_DRAWS))
     return Options(
         data_file=given.get("datafile", ""),
@@ -78,9 +81,9 @@ def read_options(model: Model) -> Options:
         demean=bool(number("prefilter", 0, 0, 1)),
         logarithms="loglinear" in given,
         logged_data="logdata" in given,
-        wide_start=wide_start,
+        filter_start=start,
         stable_below=number("qz_criterium", 1 + 1e-6, 1, 2)
-        if wide_start
+        if start > 1
         else number("qz_criterium", 1 - 1e-6, 0.5, 1 - 1e-9),
         prior_cut=number("prior_trunc", 1e-10, 0, 0.25),
         draws=draws if draws >= FEWEST_DRAWS else 50_000,

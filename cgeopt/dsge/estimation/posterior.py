@@ -15,6 +15,7 @@ from cgeopt.dsge.estimation.specification import Specification
 from cgeopt.dsge.estimation.state_space import Solver, StateSpace
 from cgeopt.errors import InputError, SolveError, some_of
 
+_MOST_STARTS = 40
 _PRIOR_DRAWS = (200, 5000)
 _FAILURES = {
     likelihood.IMPOSSIBLE_CORRELATIONS: "correlations that cannot hold together",
@@ -42,7 +43,7 @@ class Posterior:
             np.array(self.solver.observed, np.int64),
             np.array([name not in self.data.centred for name in self.data.frame], np.float64),
             options.presample,
-            options.wide_start,
+            options.filter_start,
         )
         return sampling.Target(
             self.solver.equations,
@@ -95,7 +96,7 @@ def starting_points(posterior: Posterior, random: np.random.Generator) -> Array:
     for count in _PRIOR_DRAWS:
         drawn = specification.from_priors(random.uniform(size=(count, size)))
         points = np.vstack([stated, drawn[np.argsort(-posterior.log_density(drawn))]])
-        usable = points[np.isfinite(posterior.log_density(points[:20])).nonzero()]
+        usable = points[np.isfinite(posterior.log_density(points[:_MOST_STARTS])).nonzero()]
         spaces = filter(
             None, map(posterior.solver.solve, usable[:5] if len(usable) else drawn[:50])
         )
@@ -147,5 +148,5 @@ def _why_none(posterior: Posterior, drawn: Array, medians: Array) -> str:
     except SolveError as error:
         message += f"\nAt the priors' medians: {error}"
         if "modulus 1.0000" in message:
-            message += "\nA model with a unit root needs the option lik_init=2 in estimation."
+            message += "\nA model with a unit root needs the option diffuse_filter in estimation."
     return message

@@ -31,7 +31,7 @@ class Proposal:
 
     @classmethod
     def around(cls, centre: Array, covariance: Array) -> Self:
-        factor = np.linalg.cholesky(covariance)
+        factor = np.linalg.cholesky(covariance).astype(float)
         return cls(centre[None], factor[None], np.ones(1), 2.38 / np.sqrt(len(centre)), 0.0)
 
     @property

@@ -81,7 +81,9 @@ class Findings:
     @cached_property
     def laplace(self) -> float:
         """The log data density from the curvature at the mode; NaN if that is no smooth peak."""
-        mode, spreads = self.search.mode, np.array([p.spread for p in self.specification.priors])
+        mode, spreads = self.search.mode, self.table.sd.to_numpy()
+        if not spreads.all():
+            return math.nan
         bend = curvature(self.posterior.log_density, mode, spreads) * np.outer(spreads, spreads)
         if not np.isfinite(bend).all() or np.linalg.eigvalsh(bend)[0] < 1e-3:
             return math.nan
@@ -168,8 +170,8 @@ class Findings:
         return pd.DataFrame(bands.reshape(periods, -1), index, columns)[self.shocks]
 
     def _history(self, space: StateSpace) -> History:
-        wide_start = self.specification.options.wide_start
-        return smooth(space, self.posterior.deviations(space), wide_start)
+        start = self.specification.options.filter_start
+        return smooth(space, self.posterior.deviations(space), start)
 
     @cached_property
     def smoothed_shocks(self) -> pd.DataFrame:
@@ -199,7 +201,7 @@ class Findings:
         space, frame = self.space, self.data.frame
         transition, impact = space.transition[space.observed], space.impact[space.observed]
         variance = np.full_like(space.error_covariance, np.nan)
-        if not self.specification.options.wide_start:
+        if self.specification.options.stationary:
             variance = transition @ space.state_covariance() @ transition.T + space.error_covariance
             variance += impact @ space.shock_covariance @ impact.T
         columns = {
@@ -214,5 +216,6 @@ class Findings:
     def parameter_set(self, at_mode: bool = False) -> dict[str, float]:
         """The settings with which `dsge solve` gives the estimated model."""
         specification, values = self.specification, self.search.mode if at_mode else self.central
-        settings = {**specification.followers, **specification.settings}
-        return settings | dict(zip(specification.names, map(float, values), strict=True))
+        estimated = dict(zip(specification.names, values, strict=True))
+        settings = {**specification.followers, **specification.settings, **estimated}
+        return {name: float(value) for name, value in settings.items()}

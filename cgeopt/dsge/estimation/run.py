@@ -14,16 +14,18 @@ from cgeopt.dsge.estimation.results import Findings, to_values
 from cgeopt.errors import InputError
 from cgeopt.files import StrPath
 from cgeopt.progress import Progress, silent
+from cgeopt.workers import MOST_WORKERS
 
 _MOST_NUMBERS = 1_000_000_000  # 8 GB
 _LONG_RUN = 50_000  # Draws a chain, from which a longer pilot pays.
 
 
-def check_size(draws: int, chains: int, seed: int, values: int) -> None:
+def check_size(draws: int, chains: int, seed: int, workers: int | None, values: int) -> None:
     limits = {
         "--draws": (draws, FEWEST_DRAWS, MOST_DRAWS),
         "--chains": (chains, 1, MOST_CHAINS),
         "--seed": (seed, 0, 2**32 - 1),
+        "--workers": (1 if workers is None else workers, 1, MOST_WORKERS),
     }
     for option, (value, least, most) in limits.items():
         if not least <= value <= most:

@@ -25,7 +25,7 @@ def simulate_data(
         return random.standard_normal((count, len(covariance))) @ cholesky(covariance).T
 
     state = np.zeros(len(space.states))
-    if not specification.options.wide_start:
+    if specification.options.stationary:
         variances, axes = np.linalg.eigh(space.state_covariance())
         # The symmetric root is the same whatever signs the library gives the axes.
         state = axes * np.sqrt(variances.clip(0)) @ axes.T @ random.standard_normal(len(state))

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from cgeopt.dsge.calibration import Array
-from cgeopt.dsge.estimation.kernels.likelihood import WIDE_VARIANCE
+from cgeopt.dsge.estimation.kernels.likelihood import first_period
 from cgeopt.dsge.estimation.state_space import StateSpace
+
+_DIFFUSE_VARIANCE = 1e7  # Times the largest variance of a period's news.
 
 
 @dataclass(frozen=True)
@@ -15,20 +17,16 @@ class History:
     paths: Array  # [period, unknown], as deviations from the steady state.
 
 
-def smooth(space: StateSpace, deviations: Array, wide_start: bool) -> History:
+def smooth(space: StateSpace, deviations: Array, start: int) -> History:
     """Expectations given all the data, by Durbin and Koopman's (2012) disturbance smoother."""
-    size, states = len(space.transition), space.states
-    rows = sorted({*states, *space.observed})
-    motion = np.zeros((size, size))
-    motion[:, states] = space.transition
-    noise = space.impact @ space.shock_covariance @ space.impact[rows].T
-    # The covariance of all unknowns with those that the filter follows, in the first period.
-    first = WIDE_VARIANCE * np.eye(size)[:, rows]
-    if not wide_start:
-        first = noise + space.transition @ space.state_covariance() @ space.transition[rows].T
-    observed = np.searchsorted(rows, space.observed)
-    form = motion[np.ix_(rows, rows)], noise[rows], first[rows]
-    weights = _weights(*form, observed, space.error_covariance, deviations)
+    states, rows = space.states, [*space.observed, *space.states]
+    motion = np.hstack([np.zeros((len(rows), len(space.observed))), space.transition[rows]])
+    noise = space.impact[rows] @ space.shock_covariance @ space.impact[rows].T
+    rule, everything = np.hstack([space.transition, space.impact]), np.arange(len(space.impact))
+    covariance = space.shock_covariance.copy()
+    finite, unbounded = first_period(rule, covariance, np.array(states), everything, start)
+    first = (finite + _DIFFUSE_VARIANCE * noise.max() * unbounded)[:, rows]
+    weights = _weights(motion, noise, first[rows], space.error_covariance, deviations)
     shocks = weights @ space.impact[rows] @ space.shock_covariance
     paths = shocks @ space.impact.T
     paths[0] = first @ weights[0]
@@ -37,16 +35,13 @@ def smooth(space: StateSpace, deviations: Array, wide_start: bool) -> History:
     return History(shocks, paths)
 
 
-def _weights(
-    motion: Array, noise: Array, variance: Array, observed: np.ndarray, errors: Array, data: Array
-) -> Array:
+def _weights(motion: Array, noise: Array, variance: Array, errors: Array, data: Array) -> Array:
     """For each period, the weighted sum of the surprises from then on."""
     mean, steps = np.zeros(len(motion)), []
     for row in data:
-        known = np.isfinite(row)
-        seen = observed[known]
-        surprise = row[known] - mean[seen]
-        spread = variance[seen][:, seen] + errors[known][:, known]
+        seen = np.flatnonzero(np.isfinite(row))
+        surprise = row[seen] - mean[seen]
+        spread = variance[seen][:, seen] + errors[seen][:, seen]
         solved = np.linalg.solve(spread, np.column_stack([surprise, variance[seen]]))
         steps.append((seen, solved[:, 0], solved[:, 1:]))
         mean = motion @ (mean + surprise @ solved[:, 1:])

@@ -83,21 +83,25 @@ def transform(
 
 
 def _removed(values: Array, step: Step, per_year: int, where: Callable[[int], str]) -> Array:
-    known, time = np.isfinite(values), np.arange(len(values))
     if step.name == "hp":
         return hp_trend(values, step.number)
     if step.name == "detrend":
-        return np.polyval(np.polyfit(time[known], values[known], 1), time)
+        return _straight_trend(values)
     if step.name == "seasonal":
         return _seasonal_pattern(values, per_year, where)
-    return np.full(len(values), values[known].mean() if step.name == "demean" else 0.0)
+    return np.full(len(values), np.nanmean(values) if step.name == "demean" else 0.0)
+
+
+def _straight_trend(values: Array) -> Array:
+    known, time = np.isfinite(values), np.arange(len(values))
+    slope, level = np.polyfit(time[known], values[known], 1)
+    return level + slope * time
 
 
 def hp_trend(values: Array, weight: float) -> Array:
     """Hodrick and Prescott's trend. A gap has no part in the fit, and the trend runs through it."""
-    known, time = np.isfinite(values), np.arange(len(values))
     # The filter passes a straight line unchanged; without it a large weight would cost digits.
-    line = np.polyval(np.polyfit(time[known], values[known], 1), time)
+    line, known = _straight_trend(values), np.isfinite(values)
     bends = np.ones(len(values) - 2)
     bands = weight * np.array([np.convolve(bends, k) for k in ([0, 0, 1], [0, -2, -2], [1, 4, 1])])
     bands[2] += known

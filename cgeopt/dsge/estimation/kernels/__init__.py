@@ -3,6 +3,7 @@
 tape         a model's formulas as a list of instructions, and the loop that follows them
 solution     steady state and first-order solution
 likelihood   the Kalman filter
+diffuse      the same, with unit roots
 sampling     priors, the posterior and Metropolis-Hastings
 """
 

@@ -6,19 +6,22 @@ from typing import NamedTuple
 import numpy as np
 
 from cgeopt.dsge.estimation.kernels import Array, Indices, compiled
+from cgeopt.dsge.estimation.kernels.diffuse import diffuse_filter, drifting_part
 from cgeopt.dsge.estimation.kernels.solution import (
     Equations,
     add_to,
     decision_rule,
     largest,
     pick,
+    sandwich,
     steady_state,
     transposed,
 )
 
 SOLVED, IMPOSSIBLE_CORRELATIONS, NO_STEADY_STATE, NO_STABLE_SOLUTION = range(4)
-# Dynare's variance for each state in the first period, with lik_init=2.
-WIDE_VARIANCE = 10.0
+# How the filter starts: Dynare's lik_init, and its variance for each state in a wide start.
+WIDE, DIFFUSE = 2, 3
+_WIDE_VARIANCE = 10.0
 
 
 class Layout(NamedTuple):
@@ -35,7 +38,7 @@ class Sample(NamedTuple):
     observed: Indices
     constant: Array  # 1 where a series includes its steady state, and 0 where it is a deviation.
     presample: int
-    wide_start: bool
+    start: int
 
 
 @compiled
@@ -93,13 +96,14 @@ def state_space(
 
 @compiled
 def stationary_covariance(motion: Array, noise: Array) -> Array:
-    """V = motion V motion' + noise, by doubling."""
+    """V = motion V motion' + noise, by doubling; NaN if there is a unit root."""
     total = noise.copy()
     for _ in range(45):
-        add_to(total, np.dot(np.dot(motion, total), transposed(motion)), 1.0)
+        add_to(total, sandwich(motion, total), 1.0)
         motion = np.dot(motion, motion)
         if largest(motion) < 1e-10:
-            break
+            return total
+    total.fill(np.nan)
     return total
 
 
@@ -173,33 +177,52 @@ def _filter(motion: Array, noise: Array, joint: Array, data: Array, presample: i
 
 
 @compiled
+def first_period(
+    rule: Array, shocks: Array, states: Indices, rows: Indices, start: int
+) -> tuple[Array, Array]:
+    """The finite and the unbounded part of the covariance of the unknowns in `rows`."""
+    size, lags = len(rows), len(states)
+    if start == WIDE:
+        finite = np.empty((size, size))
+        for row in range(size):
+            for column in range(size):
+                finite[row, column] = _WIDE_VARIANCE * (rows[row] == rows[column])
+        return finite, np.zeros((size, size))
+    motion = pick(rule, states, 0, lags)
+    noise = sandwich(pick(rule, states, lags, len(shocks)), shocks)
+    drifting = np.zeros((lags, lags))
+    if start == DIFFUSE:
+        drifting = drifting_part(motion)
+        add_to(motion, np.dot(drifting, motion), -1.0)
+    reach = pick(rule, rows, 0, lags)
+    finite = sandwich(reach, stationary_covariance(motion, noise))
+    add_to(finite, sandwich(pick(rule, rows, lags, len(shocks)), shocks), 1.0)
+    return finite, sandwich(reach, drifting)
+
+
+@compiled
 def log_likelihood(equations: Equations, layout: Layout, sample: Sample, estimates: Array) -> float:
     outcome, point, rule, covariance = state_space(equations, layout, estimates)
     if outcome != SOLVED:
         return -np.inf
     count, lags = len(sample.observed), len(equations.states)
-    shocks = len(covariance) - count
+    shocks = pick(covariance, np.arange(len(covariance) - count), 0, len(covariance) - count)
     rows = np.empty(count + lags, np.int64)
     for at in range(count + lags):
         rows[at] = sample.observed[at] if at < count else equations.states[at - count]
-    motion, impact = pick(rule, rows, 0, lags), pick(rule, rows, lags, shocks)
-    noise = np.dot(impact, pick(covariance, np.arange(shocks), 0, shocks))
-    noise = np.dot(noise, transposed(impact))
-    if sample.wide_start:
-        first = np.empty_like(noise)
-        for row in range(len(rows)):
-            for column in range(len(rows)):
-                first[row, column] = WIDE_VARIANCE * (rows[row] == rows[column])
-    else:
-        own = pick(noise, np.arange(count, count + lags), count, lags)
-        at_rest = stationary_covariance(pick(rule, equations.states, 0, lags), own)
-        first = np.dot(np.dot(motion, at_rest), transposed(motion))
-        add_to(first, noise, 1.0)
+    motion, noise = pick(rule, rows, 0, lags), sandwich(pick(rule, rows, lags, len(shocks)), shocks)
+    first, unbounded = first_period(rule, shocks, equations.states, rows, sample.start)
     data = sample.data.copy()
     for row in range(count):
         for column in range(count):
-            noise[row, column] += covariance[shocks + row, shocks + column]
-            first[row, column] += covariance[shocks + row, shocks + column]
+            noise[row, column] += covariance[len(shocks) + row, len(shocks) + column]
+            first[row, column] += covariance[len(shocks) + row, len(shocks) + column]
         for period in range(len(data)):
             data[period, row] -= sample.constant[row] * point[rows[row]]
-    return _filter(motion, noise, first, data, sample.presample)
+    if sample.start != DIFFUSE:
+        return _filter(motion, noise, first, data, sample.presample)
+    square = np.zeros((len(rows), len(rows)))
+    for row in range(len(rows)):
+        for lag in range(lags):
+            square[row, count + lag] = motion[row, lag]
+    return diffuse_filter(square, noise, first, unbounded, data, sample.presample)

@@ -92,6 +92,16 @@ def transposed(matrix: Array) -> Array:
 
 
 @compiled
+def sandwich(outer: Array, inner: Array) -> Array:
+    """outer @ inner @ outer', made exactly symmetric."""
+    product = np.dot(np.dot(outer, inner), transposed(outer))
+    for row in range(len(product)):
+        for column in range(row):
+            product[row, column] = product[column, row]
+    return product
+
+
+@compiled
 def _normalised(table: Array) -> Array:
     """Rows of like size, so that levels in rials and rates can share a model."""
     for row in range(len(table)):

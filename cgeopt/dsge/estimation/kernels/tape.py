@@ -37,7 +37,8 @@ def record(argument: Any, matrix: Any) -> Tape:
     function = ca.Function("tape", [argument], [matrix], {"cse": True})
     codes = {getattr(ca, f"OP_{name}"): code for code, name in enumerate(_OPERATIONS.split())}
     rows, columns = function.sparsity_out(0).get_triplet()
-    code, constants = [], []
+    code: list[tuple[int, ...]] = []
+    constants: list[float] = []
     for step in range(function.n_instructions()):
         operation = codes[function.instruction_id(step)]
         target, sources = function.instruction_output(step), function.instruction_input(step)
