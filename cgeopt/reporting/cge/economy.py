@@ -1,6 +1,9 @@
 """The sheets on output, trade, sectors and the fund."""
 
 from collections.abc import Hashable
+from functools import reduce
+from itertools import chain
+from operator import add
 
 import pandas as pd
 
@@ -108,11 +111,9 @@ def indicators_sheet(view: View) -> Sheet:
         for group in groups
     }
     rows |= _changes(view, "exports", "imports", "gdp", "consumption", "investment")
-    households = view.account_labels(simulation.items("income"))
-    if not 1 < len(households) <= FEW:
-        households = {"": words("common.all_households")}
-    for household, label in households.items():
-        rows[words("indicators.income", household=label)] = view.change("income", household)
+    for label, members in _household_groups(view).items():
+        income = reduce(add, (view.levels("income", household) for household in members))
+        rows[words("indicators.income", household=label)] = view.against_baseline(income)
     sections = {
         scenario: pd.DataFrame({name: change[scenario] for name, change in rows.items()})
         for scenario in view.scenarios
@@ -120,6 +121,23 @@ def indicators_sheet(view: View) -> Sheet:
     note = words("indicators.note") + f" {words('indicators.windfall')}" * view.has_oil_money
     table = view.change_table("", sections, note)
     return Sheet(words("indicators.sheet"), [table], words("indicators.title"))
+
+
+def _household_groups(view: View) -> dict[str, list[str]]:
+    """Each of a few households; of many, the urban and the rural if their names tell, else all."""
+    labels = view.account_labels(view.simulation.items("income"))
+    if 1 < len(labels) <= FEW:
+        return {label: [name] for name, label in labels.items()}
+    accounts = view.simulation.sam.accounts
+    areas = {
+        view.words(f"common.{area}"): [
+            name for name in labels if area in f"{name} {accounts[name].label}".lower()
+        ]
+        for area in ("urban", "rural")
+    }
+    if all(areas.values()) and sorted(chain(*areas.values())) == sorted(labels):
+        return areas
+    return {view.words("common.all_households"): list(labels)}
 
 
 def dutch_disease_sheet(view: View) -> Sheet:

@@ -109,9 +109,13 @@ class View:
 
     def change(self, variable: str, item: str = "") -> pd.DataFrame:
         """In per cent of the baseline."""
-        levels = self.levels(variable, item)
-        baseline = levels.pop(self.baseline)
-        return 100 * levels.sub(baseline, axis=0).div(baseline.abs().replace(0, np.nan), axis=0)
+        return self.against_baseline(self.levels(variable, item))
+
+    def against_baseline(self, levels: pd.DataFrame) -> pd.DataFrame:
+        baseline = levels[self.baseline]
+        return 100 * levels[self.scenarios].sub(baseline, axis=0).div(
+            baseline.abs().replace(0, np.nan), axis=0
+        )
 
     def by_item(self, variable: str) -> pd.DataFrame:
         """Levels, with a column for each scenario and, within it, each account's label."""
