@@ -7,9 +7,12 @@ from cgeopt.errors import CgeoptError, InputError, SolveError
 
 if TYPE_CHECKING:
     from cgeopt.accounts.reader import read_sam
+    from cgeopt.api.compare import compare
     from cgeopt.api.optimize import optimize
     from cgeopt.api.project import init
+    from cgeopt.api.risk import risk
     from cgeopt.api.run import Results, build_model, run
+    from cgeopt.api.sensitivity import sensitivity
     from cgeopt.study.study import Study, load_study
 
 __version__ = "0.1.0"
@@ -21,11 +24,14 @@ __all__ = [
     "SolveError",
     "Study",
     "build_model",
+    "compare",
     "init",
     "load_study",
     "optimize",
     "read_sam",
+    "risk",
     "run",
+    "sensitivity",
 ]
 
 # Imported on first use, so that `cgeopt --help` loads no solver.
@@ -33,11 +39,14 @@ _HOMES = {
     "Results": "api.run",
     "Study": "study.study",
     "build_model": "api.run",
+    "compare": "api.compare",
     "init": "api.project",
     "load_study": "study.study",
     "read_sam": "accounts.reader",
     "optimize": "api.optimize",
+    "risk": "api.risk",
     "run": "api.run",
+    "sensitivity": "api.sensitivity",
 }
 
 

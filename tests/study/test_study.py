@@ -121,4 +121,4 @@ def test_every_key_is_documented():
     schemas = [Settings, ScenarioKeys, Shock, *(t for t in tables if hasattr(t, "model_fields"))]
     keys = {key for schema in schemas for key in keys_of(schema)}
     assert len(keys) > 70
-    assert [key for key in sorted(keys) if not re.search(rf"[`.\[]{key}[`\].]", text)] == []
+    assert [key for key in sorted(keys) if not re.search(rf"[`.\[]{key}[`\]. ]", text)] == []

@@ -1,0 +1,110 @@
+"""The CGE beside cgelab, whole commands, and how time and memory grow with size."""
+
+import math
+import subprocess
+import sys
+import time
+from functools import partial
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+import cgeopt
+from benchmarks.measure import command, seconds, show
+from benchmarks.peer_cgelab import path_runner
+from cgeopt.cge.baseline import plan_baseline
+from cgeopt.cge.economy import Economy
+from cgeopt.cge.path import solve_path
+from cgeopt.cge.scenario import plan_scenario
+from tests.accounts.generate import random_sam
+from tests.cge.studies import study_of
+
+ZIMBABWE = Path(__file__).parents[2] / "shared/answers/cge/zimbabwe.toml"
+GROWTH_LIMIT = 1.3
+
+
+def against_peer(name: str, targets: dict[str, int]) -> float:
+    """One path of spend-all, from the baseline as its first guess. Returns the peer's seconds."""
+    study = cgeopt.load_study(name, {"economy.saving": "fixed"})
+    economy = Economy(study)
+    baseline = solve_path(economy, plan_baseline(economy, 1425))
+
+    def path(method: str) -> None:
+        solve_path(economy, plan_scenario(economy, baseline, study.scenarios[0]), method)
+
+    peer = path_runner(economy.base.sam, range(1395, 1426))
+    theirs, *ours = seconds(peer, *(partial(path, method) for method in targets))
+    for (method, target), taken in zip(targets.items(), ours, strict=True):
+        show(
+            f"One 31-year path, {len(economy.base.activities)} sectors, {method}",
+            f"{1e3 * taken:.1f} ms against cgelab's {theirs:.2f} s: {theirs / taken:.0f} times",
+            f"{target} times",
+            theirs / taken >= target,
+        )
+    return theirs
+
+
+def whole_commands() -> None:
+    small, memory = command("run")
+    measured = f"{small:.1f} s, {memory:.0f} MB"
+    show("cgeopt run", measured, "5 s, 500 MB", small <= 5 and memory < 500)
+    large, memory = command("run", "iran-detailed")
+    measured = f"{large:.1f} s, {large / small:.1f} times the small study, {memory:.0f} MB"
+    show("cgeopt run iran-detailed", measured, "6 times, 1 GB", large <= 6 * small and memory < 1e3)
+    taken, memory = command("optimize", repeats=1)
+    measured = f"{taken:.1f} s, {memory:.0f} MB"
+    show("cgeopt optimize", measured, "60 s, 1 GB", taken <= 60 and memory < 1e3)
+
+
+def one_size(kind: str, size: int) -> None:
+    """Print the size, seconds and megabytes of one whole study, less those of a tiny one."""
+    import resource
+
+    cgeopt.run(study_of(), sam=random_sam(0, 2))
+    import scipy.linalg
+    import scipy.sparse.csgraph  # noqa: F401
+
+    if kind == "sectors":
+        sam = random_sam(1, size, households=3, joined=False)
+        study = study_of({"years": {"last": 30}})
+        size = int((sam.matrix != 0).sum().sum())
+    else:
+        study = cgeopt.load_study(ZIMBABWE, {"years.last": 2013 + size, "economy.saving": "ramsey"})
+        sam = study.read_sam()
+    before, start = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.perf_counter()
+    cgeopt.run(study, sam=sam).table  # noqa: B018
+    taken = time.perf_counter() - start
+    grown = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before
+    print(size, taken, grown / (1e6 if sys.platform == "darwin" else 1e3))
+
+
+def growth(work: str, kind: str, sizes: tuple[int, int], unit: str) -> None:
+    """Each size runs in a process of its own, so that its memory is its own."""
+    found = []
+    for size in sizes:
+        line = [sys.executable, "-m", "benchmarks.cge", kind, str(size)]
+        found.append([float(word) for word in subprocess.check_output(line).split()])
+    steps = [math.log(large / small) for small, large in zip(*found, strict=True)]
+    of_time, of_memory = (step / steps[0] for step in steps[1:])
+    each = "; ".join(f"{n:,.0f} {unit}: {s:.1f} s, {mb:.0f} MB" for n, s, mb in found)
+    measured = f"{each}; powers {of_time:.2f} (time) and {of_memory:.2f} (memory)"
+    show(work, measured, f"powers of {GROWTH_LIMIT}", max(of_time, of_memory) <= GROWTH_LIMIT)
+
+
+def main() -> None:
+    against_peer("iran", {"ipopt": 15, "newton": 100})
+    theirs = against_peer("iran-detailed", {"newton": 10})
+    (taken,) = seconds(lambda: Economy(cgeopt.load_study("iran-detailed")))
+    measured = f"{taken:.2f} s, {taken / theirs:.2f} of one cgelab path"
+    show("Reading, calibrating and compiling 89 sectors", measured, "one path", taken <= theirs)
+    whole_commands()
+    growth("Generated SAMs of 75 and 300 sectors", "sectors", (75, 300), "non-zero cells")
+    if ZIMBABWE.exists():
+        growth("Zimbabwe, Ramsey saving", "years", (50, 200), "years")
+    else:
+        print("Zimbabwe over 200 years: skipped, because ../shared is absent")
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):  # for both packages: their matrices are too small for threads
+        one_size(sys.argv[1], int(sys.argv[2])) if sys.argv[1:] else main()
