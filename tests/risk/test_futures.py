@@ -15,7 +15,7 @@ PRICES = [20, 24, 19, 27, 35, 31, 44, 60, 52, 30, 38, 41, 55, 47, 33]
 
 
 def drawn(futures, paths=3000, count=12):
-    each = [futures.draw(path, count) for path in range(paths)]
+    each = [futures.draw(path, count, count) for path in range(paths)]
     return {name: np.array([getattr(f, name) for f in each]) for name in vars(each[0])}
 
 
@@ -33,8 +33,8 @@ def test_prices_follow_the_closed_form_around_the_planned_mean():
 def test_resampled_prices_have_exactly_the_planned_mean():
     process = estimate(np.log(PRICES), "")
     each_shock = norm.ppf((np.arange(14) + 0.5) / 14)
-    every_path = [process.surprises(np.array([a, b])) for a in each_shock for b in each_shock]
-    assert np.mean(every_path, axis=0) == pytest.approx([1, 1], abs=1e-12)
+    every_path = [process.surprises(np.array([a, b]), 4) for a in each_shock for b in each_shock]
+    assert np.mean(every_path, axis=0) == pytest.approx([1] * 4, abs=1e-12)
     assert len(np.unique(np.array(every_path)[:, 0])) == 14
 
 
@@ -59,7 +59,7 @@ def test_fund_returns_have_the_stated_mean_and_deviation():
 @given(st.integers(0, 2**40), st.integers(0, 10**5), st.integers(1, 30))
 def test_more_years_only_extend_a_path(seed, path, count):
     futures = Futures(Risk(seed=seed, sanctions={"chance": 0.3}), BRENT, 2)
-    short, long = futures.draw(path, count), futures.draw(path, 40)
+    short, long = futures.draw(path, count, count), futures.draw(path, 40, 35)
     assert short.price == pytest.approx(long.price[:count], rel=1e-13)
     assert (short.sanctioned == long.sanctioned[:count]).all()
 

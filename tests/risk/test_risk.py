@@ -59,7 +59,7 @@ def test_scale_turns_every_risk_off(stormy, sam, alone):
 
 
 def test_a_path_equals_run_with_its_prices_and_sanctions_stated(stormy, sam, alone):
-    futures = {path: alone.futures.draw(path, 10) for path in range(alone.paths)}
+    futures = {path: alone.futures.draw(path, 10, 10) for path in range(alone.paths)}
     path = next(p for p, future in futures.items() if 2 < future.sanctioned.sum() < 7)
     future = futures[path]
 

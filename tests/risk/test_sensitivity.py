@@ -55,6 +55,12 @@ def test_the_winner_changes_where_it_is_said_to(results, two_rules, sam):
     assert "'spend' wins below" in " ".join(findings(results))
 
 
+def test_two_workers_give_the_same_result(results, two_rules, sam):
+    ranges = {"economy.learning_by_doing": (0.0, 1.0)}
+    shared_out = sensitivity(two_rules, ranges=ranges, draws=6, sam=sam, workers=2)
+    pd.testing.assert_frame_equal(shared_out.table, results.table, check_exact=True)
+
+
 def test_welfare_is_close_to_that_of_optimize(sam):
     study = cgeopt.load_study(changes={"scenarios": TWO_RULES})
     yardstick = Yardstick(Economy(study, sam), 20, 20)
@@ -168,10 +174,10 @@ def test_a_bad_range_is_named(short, table, words):
         ranges_of(short, **table)
 
 
-def test_the_command_writes_its_report_from_two_workers(cli, tmp_path):
+def test_the_command_writes_its_report(cli, tmp_path):
     changes = [f"--set={key}={value}" for key, value in SHORT.items()]
     vary = ["--vary", "economy.saving=fixed:ramsey", "--vary", "scenarios.balanced.a2=0.5:0.9"]
-    done = cli("sensitivity", "--draws", 2, "--workers", 2, *vary, *changes)
+    done = cli("sensitivity", "--draws", 2, "--workers", 1, *vary, *changes)
     assert done.status == 0
     assert "By welfare, 'spend-all' comes first" in done.out
     folder = tmp_path / "reports" / "iran-sensitivity"

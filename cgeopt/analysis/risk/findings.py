@@ -12,11 +12,11 @@ _FEW_PATHS = 200
 def findings(analysis: RiskAnalysis) -> Iterator[str]:
     summary = analysis.summary.dropna(subset="welfare").sort_values("welfare", ascending=False)
     best, leader = summary.index[0], summary.iloc[0]
-    failed = f" But it fails on {leader['failed_paths']:,.0f} paths." * bool(leader["failed_paths"])
+    failed = f" But it fails on {leader['failed_paths']:,.0f} of the paths."
     yield (
-        f"'{best}' gives the highest welfare: as much as {leader['welfare']:+z.2f}% of "
-        f"consumption in every year, for certain. With no risk it would give "
-        f"{leader['planned_welfare']:+z.2f}%.{failed}"
+        f"'{best}' gives the highest welfare, worth a sure {leader['welfare']:+z.2f}% of "
+        f"consumption in every year. With no risk it would give "
+        f"{leader['planned_welfare']:+z.2f}%.{failed * bool(leader['failed_paths'])}"
     )
     if len(summary) < 2 or not analysis.uncertain:
         return
@@ -52,6 +52,11 @@ def cautions(analysis: RiskAnalysis) -> Iterator[str]:
             "worst that any rule met, so the true figures may be worse still. Most often, "
             f"{failures['cause'].mode()[0]}"
         )
+        if late := int((failures["year"] > analysis.years[-1]).sum()):
+            yield (
+                f"Failures after {analysis.years[-1]}, in years solved only to score welfare: "
+                f"{late:,} of {len(failures):,}. A lower risk.extra_years avoids them."
+            )
     if not analysis.uncertain:
         yield "Nothing is uncertain, so there is one path: that of 'run' with fixed saving."
     elif analysis.paths < _FEW_PATHS:

@@ -32,14 +32,19 @@ class Futures:
     prices: PriceProcess
     first: int  # the first uncertain year, counted from the base year
 
-    def draw(self, path: int, count: int) -> Future:
-        """A path depends on the seed and its own number alone; more years only extend it."""
+    def draw(self, path: int, count: int, shocked: int) -> Future:
+        """`count` years, with new price shocks in the first `shocked`.
+
+        A path depends on the seed and its own number alone; more years only extend it.
+        """
         future = Future(np.ones(count), np.zeros(count), np.zeros(count, bool))
         if count > self.first:
             generator = np.random.default_rng([self.risk.seed, path])
             oil, other, politics = generator.standard_normal((count - self.first, 3)).T
             link = self.risk.fund_correlation
-            future.price[self.first :] = self.prices.surprises(oil)
+            future.price[self.first :] = self.prices.surprises(
+                oil[: max(shocked - self.first, 1)], len(oil)
+            )
             future.luck[self.first :] = link * oil + sqrt(1 - link**2) * other
             future.sanctioned[self.first :] = self._spells(ndtr(politics))
         return future

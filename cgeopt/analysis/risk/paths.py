@@ -108,7 +108,8 @@ class PathSolver:
             failures=[],
         )
         for row, number in enumerate(paths):
-            future = self.futures.draw(number, count)
+            # Once all rules act alike, new shocks would only slow the solver.
+            future = self.futures.draw(number, count, stage.yardstick.chosen)
             found.prices[row] = future.price
             for column, planned in enumerate(stage.planned):
                 warm = replace(planned.plan, numbers=planned.numbers)

@@ -26,16 +26,21 @@ class PriceProcess:
     resampled: Floats | None = None  # shocks to draw from, sorted, with mean 0 and variance 1
     notes: tuple[str, ...] = ()
 
-    def surprises(self, normal: Floats) -> Floats:
-        """Each year's price over the planned one, from standard normal draws. Its mean is 1."""
-        reach = self.volatility * self.persistence ** np.arange(len(normal))
+    def surprises(self, normal: Floats, years: int) -> Floats:
+        """Each year's price over the planned one, whose mean is 1.
+
+        A standard normal draw makes a year's shock. After the last, the shocks only die away.
+        """
+        reach = self.volatility * self.persistence ** np.arange(years)
         if self.resampled is None:
             shocks, log_mean = normal, reach**2 / 2
         else:
             count = len(self.resampled)
             shocks = self.resampled[np.minimum((ndtr(normal) * count).astype(int), count - 1)]
             log_mean = logsumexp(np.outer(reach, self.resampled), axis=1) - np.log(count)
-        return np.exp(np.convolve(shocks, reach)[: len(normal)] - np.cumsum(log_mean))
+        return np.exp(np.convolve(shocks, reach) - np.convolve(np.ones(len(shocks)), log_mean))[
+            :years
+        ]
 
 
 # What `estimate` finds in the yearly means of Brent (US Energy Information Administration).
