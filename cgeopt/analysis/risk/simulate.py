@@ -40,7 +40,7 @@ def simulate_risk(
     study = with_investment_floor(with_fixed_saving(study))
     solver, notes = _with_stabilisation(PathSolver(study, sam, extend, futures))
     stage = solver.stage
-    planned = {path.plan.name: path for path in stage.planned}
+    planned = {path.plan.name: path for path in (stage.baseline, *stage.planned)}
     notes += map(str, study_notes(stage.economy, solver.study, planned))
 
     # The first path shows how long one takes, and so how to share out the rest.
@@ -53,7 +53,7 @@ def simulate_risk(
         [range(start, min(start + size, count)) for start in range(1, count, size)],
         seconds=each * count,
         progress=progress,
-        label=f"Solving {len(planned)} rules on {count:,} path{'s' * (count > 1)}",
+        label=f"Solving {len(stage.planned)} rules on {count:,} path{'s' * (count > 1)}",
     )
     outcomes = _joined(batches)
     if np.isnan(outcomes.gains).all():
