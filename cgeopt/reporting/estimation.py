@@ -185,18 +185,20 @@ def _identification(findings: Findings) -> list[Block]:
 
 
 def _responses(findings: Findings, shown: Sequence[str], pictures: Pictures) -> list[Sheet]:
-    model, responses, sheets = findings.specification.model, findings.responses(shown), []
+    model, per_cent = findings.specification.model, bool(findings.specification.bundled)
+    responses, sheets = findings.responses(shown, per_cent), []
+    unit = "% from steady state" if per_cent else "deviation, own units"
     for number, shock in enumerate(findings.shocks[:_MOST_SHEETS], 1):
         moving = [name for name in shown if responses[shock][name].any(axis=None)]
         if not moving:
             continue
         paths, level = responses[shock][moving], _level(findings)
-        grids = charts.responses(findings, paths, shock, level)
+        grids = charts.responses(findings, paths, shock, level, unit)
         rows = _banded(findings, paths.loc[[1, 2, 3, 4, 8, 12, 20, len(paths)]]).T
         table = Table(
             rows.rename(columns=f"{charts.period_name(findings)} {{}}".format),
             f"Medians and {level} bands",
-            unit="deviation from the steady state, in each variable's own units",
+            unit=unit,
         )
         # The number keeps e and E apart where file names ignore case.
         blocks = [*_embedded(f"responses-{number}-{shock}", grids, pictures), table]

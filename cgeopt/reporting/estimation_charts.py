@@ -91,10 +91,12 @@ def _with_band(title: str, table: pd.DataFrame, level: str, unit: str, x_label: 
     return Lines(title, line, unit=unit, x_label=x_label, bands=[band])
 
 
-def responses(findings: Findings, table: pd.DataFrame, shock: str, level: str) -> list[Grid]:
+def responses(
+    findings: Findings, table: pd.DataFrame, shock: str, level: str, unit: str
+) -> list[Grid]:
     model, period = findings.specification.model, period_name(findings)
     panels = [
-        _with_band(full_name(model, name), table[name], level, "deviation, own units", period)
+        _with_band(full_name(model, name), table[name], level, unit, period)
         for name in table.columns.unique(0)
     ]
     title = f"Responses to a shock of one standard deviation: {full_name(model, shock)}"

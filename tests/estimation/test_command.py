@@ -91,6 +91,7 @@ def test_the_prior_of_inv_theta_is_the_papers_prior_of_theta():
         (AR, "rho, 0.5, 0, 1;", "", [], 2, "maximum likelihood is not supported"),
         (AR, "rho, beta_pdf, 0.5, 0.6;", "", [], 2, "standard deviation below 0.5"),
         (AR, "rho, beta_pdf, 1.5, 0.1;", "", [], 2, "a mean between 0 and 1"),
+        (AR, "rho, uniform_pdf, 0.4, 0.29, 0, 1;", "", [], 2, "bounds that match its moments"),
         (AR, "rho, gamma_pdf, 0.5, inf;", "", [], 2, "a finite standard deviation"),
         (AR, "rho, 0.5, 2, 3, beta_pdf, 0.5, 0.1;", "", [], 2, "no values between its bounds"),
         (AR, "corr e, y, normal_pdf, 0, 0.1;", "", [], 2, "must name two shocks"),
@@ -119,3 +120,9 @@ def test_data_in_the_wrong_units_are_flagged(tmp_path):
     model, data = model_file(tmp_path, AR, RHO + SIZE), data_file(tmp_path, y=NOISE[0] + 100)
     found = estimate(model, data, draws=100)
     assert any("far from its steady state" in caution for caution in found.cautions)
+
+
+def test_a_series_that_is_mostly_measurement_error_is_flagged(tmp_path):
+    model = model_file(tmp_path, AR, "stderr y, inv_gamma_pdf, 1, inf;")
+    found = estimate(model, data_file(tmp_path, y=10 * NOISE[0]), draws=100)
+    assert any("Measurement error takes up" in caution for caution in found.cautions)

@@ -54,6 +54,9 @@ def test_bands_hold_the_responses_at_the_mean(estimates):
     bands = estimates.responses(["Y", "pi"])["e_oil"]["Y"]
     solved = solve("public_investment", estimates.parameter_set()).responses("e_oil")["Y"]
     assert ((bands.lower < solved) & (solved < bands.upper)).all()
+    relative = estimates.responses(["Y"], per_cent=True)["e_oil"]["Y"]["median"]
+    level = solve("public_investment").steady_state["Y"]
+    assert relative.to_numpy() == pytest.approx(100 * bands["median"] / level)
 
 
 def test_the_decomposition_adds_up_to_the_data(estimates):

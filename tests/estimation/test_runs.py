@@ -1,12 +1,14 @@
 import runpy
 from pathlib import Path
 
+import numba
 import numpy as np
 import pandas as pd
 import pytest
 
 from cgeopt.api.estimate import estimate
 from cgeopt.dsge.estimation import chains
+from cgeopt.dsge.estimation.kernels import compiled
 from cgeopt.dsge.estimation.mode import search
 from cgeopt.dsge.estimation.specification import specify
 from tests.estimation.helpers import AR, FILES, KEY, SIZE, data_file, model_file, posterior_of
@@ -93,6 +95,17 @@ def test_intervals_cover_the_truth_where_the_steady_state_moves():
     assert rows.moves_steady_state.sum() == 3 * 16
     # The central 99% of a binomial with 96 trials at 90%.
     assert 78 <= rows.covered.sum() <= 93
+
+
+def test_kernels_compile_where_no_cache_can_be_written():
+    def double(x):
+        return 2 * x
+
+    # Numba finds no place for the cache of a function whose file is not there.
+    double.__code__ = double.__code__.replace(co_filename="nowhere/kernel.py")
+    with pytest.raises(RuntimeError, match="cannot cache"):
+        numba.njit(double, cache=True)
+    assert compiled(double)(4) == 8
 
 
 def test_the_iranian_table(shared, tmp_path):

@@ -74,6 +74,12 @@ def _of_data(findings: Findings) -> Iterator[str]:
             f"The model fits '{name}' poorly: its standard deviation is {row['model sd']:.3g} in "
             f"the model and {row.sd:.3g} in the data."
         )
+    shares = np.diag(findings.space.error_covariance) / fit.sd**2
+    if noisy := list(shares.index[shares > 0.5]):
+        yield (
+            f"Measurement error takes up over half of the variance of {some_of(noisy)}, so the "
+            "model explains little of those data."
+        )
 
 
 def _of_priors(findings: Findings) -> Iterator[str]:
@@ -81,8 +87,8 @@ def _of_priors(findings: Findings) -> Iterator[str]:
     lost = verdicts.isin([identification.NO_EFFECT, identification.CONFOUNDED])
     if lost.any():
         yield (
-            f"These observables cannot identify {some_of(verdicts.index[lost])}. What the table "
-            "shows for them rests on their priors."
+            f"These observables cannot identify {some_of(verdicts.index[lost])}: other values "
+            "would fit the data exactly as well, and only the priors choose among them."
         )
     pressed, far = [], []
     for prior, row in zip(findings.specification.priors, findings.table.itertuples(), strict=True):

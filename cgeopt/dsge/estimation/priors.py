@@ -69,9 +69,11 @@ def make_prior(entry: EstimatedParameter, calibration: Calibration, cut: float) 
     start, end = number(entry.third), number(entry.fourth)
     try:
         if shape == "uniform" and not math.isnan(start + end):
-            _require(math.isnan(mean) and math.isnan(deviation), "bounds or moments, but not both")
             _require(-math.inf < start < end < math.inf, "a finite lower bound below its upper one")
-            mean, deviation = (start + end) / 2, (end - start) / math.sqrt(12)
+            # Older files state the moments as well.
+            stated, mean, deviation = (mean, deviation), (start + end) / 2, (end - start) / 12**0.5
+            gaps = abs(stated[0] - mean), abs(stated[1] - deviation)
+            _require(not any(gap > deviation / 50 for gap in gaps), "bounds that match its moments")
             distribution, terms = _uniform(start, end)
         else:
             start, end = number(entry.third, 0.0), number(entry.fourth, 1.0)

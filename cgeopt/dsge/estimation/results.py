@@ -158,11 +158,17 @@ class Findings:
         tail = (1 - self.specification.options.level) / 2
         return np.moveaxis(np.quantile(samples, [tail, 0.5, 1 - tail], axis=0), 0, -1)
 
-    def responses(self, variables: Sequence[str]) -> pd.DataFrame:
-        """Periods by (shock, variable, lower, median or upper), in the variables' own units."""
+    def responses(self, variables: Sequence[str], per_cent: bool = False) -> pd.DataFrame:
+        """Periods by (shock, variable, lower, median or upper), in the variables' own units.
+
+        `per_cent` is of each draw's steady state; what rests at zero is taken to be a logarithm.
+        """
         rows, periods = self._rows(variables), self.specification.options.response_periods
-        spaces = map(self._space, self.sample(_RESPONSE_DRAWS))
-        paths = [space.responses(periods)[:, rows].swapaxes(1, 2) for space in spaces]
+        paths = []
+        for space in map(self._space, self.sample(_RESPONSE_DRAWS)):
+            levels = np.abs(space.steady[rows])
+            units = np.where(levels > 1e-9, levels, 1) / 100 if per_cent else 1
+            paths.append(space.responses(periods)[:, rows].swapaxes(1, 2) / units)
         bands = self._bands(paths)
         bands[np.abs(bands) < 1e-12 * np.abs(bands).max(axis=(0, 2, 3), keepdims=True)] = 0
         columns = pd.MultiIndex.from_product([self.specification.model.shocks, variables, _BANDS])
