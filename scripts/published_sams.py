@@ -5,6 +5,7 @@ python -m scripts.published_sams ../shared
 
 import sys
 import tempfile
+from contextlib import redirect_stdout, suppress
 from pathlib import Path
 
 import cgeopt
@@ -21,10 +22,9 @@ def run(shared: Path, name: str, folder: Path, solver: str = "ipopt") -> tuple[s
         accounts = write_kazakhstan_accounts(folder / "accounts.csv")
         options, needs = {"sheet": PUBLISHED[name].sheet, "accounts": accounts}, "Sheet and roles"
     if name == "mongolia":
-        try:
+        with suppress(SystemExit), redirect_stdout(sys.stderr):
             main(["sam", "balance", str(file), "--out", str(folder / "balanced.xlsx")])
-        except SystemExit:
-            file, needs = folder / "balanced.xlsx", "`sam balance`"
+        file, needs = folder / "balanced.xlsx", "`sam balance`"
     return needs, cgeopt.run(cgeopt.init(folder, file, **options).study, solver=solver)
 
 
@@ -38,6 +38,7 @@ def row(shared: Path, name: str) -> list[str]:
                 raise
             return [*first, "Refused: it has no investment", "", "", "", ""]
         results.write(folder)
+    print(name, *results.notes, sep="\n  ", file=sys.stderr)
     gdp = results.change("gdp").iloc[-1]
     appreciation = -results.change("real_exchange_rate")["spend-all"].min()
     figures = [f"{gdp['spend-all']:+.1f}", f"{gdp['save-all']:+.1f}", f"{appreciation:.1f}"]

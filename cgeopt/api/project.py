@@ -12,8 +12,10 @@ from typing import Any
 from cgeopt.accounts.reader import read_sam
 from cgeopt.accounts.sam import Role, Sam
 from cgeopt.accounts.standard import standard_form
+from cgeopt.cge.baseline import in_distress, last_solved_year, plan_baseline
 from cgeopt.cge.economy import Economy
-from cgeopt.errors import InputError
+from cgeopt.cge.path import solve_path
+from cgeopt.errors import InputError, SolveError
 from cgeopt.files import StrPath, atomic_folder
 from cgeopt.reporting.sam_workbook import write_sam
 from cgeopt.study.study import Study, load_study, study_from
@@ -52,15 +54,14 @@ def init(
             write_sam(given, draft / workbook)
             text = _study_text(given, workbook)
         (draft / study.name).write_text(text, encoding="utf-8")
-        Economy(load_study(draft / study.name), given)  # refuses a SAM that could not be run
     return Project(study, Path(folder, workbook), given)
 
 
 def study_on(sam: StrPath, study: StrPath | None, changes: Mapping[str, Any]) -> tuple[Study, Sam]:
     """A study with another SAM in place of its own.
 
-    With no study, a SAM that has Iran's oil activity is taken as an edit of Iran's. Any other gets
-    the study that `init` would write, since Iran's barrels and rials mean nothing for it.
+    With no study, an edit of Iran's SAM runs under Iran's. Any other SAM gets the study that `init`
+    would write, since Iran's barrels and rials mean nothing for it.
     """
     file = Path(sam).absolute()
     if not file.is_file():
@@ -69,16 +70,38 @@ def study_on(sam: StrPath, study: StrPath | None, changes: Mapping[str, Any]) ->
     about_sam = {key: value for key, value in changes.items() if key.startswith("sam.")}
     chosen = load_study(study, {"sam.file": str(file), "sam.sheet": None, **about_sam})
     given = chosen.read_sam()
-    if study is None and not set(chosen.settings.oil.activities) <= given.accounts.keys():
+    if study is None and not _is_irans(given, in_other_unit="oil.exchange_rate" in changes):
         return study_from(tomllib.loads(_study_text(given, str(file))), file, changes), given
     return chosen.with_changes(changes), given
 
 
+def _is_irans(sam: Sam, in_other_unit: bool) -> bool:
+    iran = load_study()
+    size = sam.matrix.to_numpy().sum() / iran.read_sam().matrix.to_numpy().sum()
+    has_its_oil = set(iran.settings.oil.activities) <= sam.accounts.keys()
+    return has_its_oil and (in_other_unit or 0.8 < size < 1.25)
+
+
 def _study_text(sam: Sam, workbook: str) -> str:
+    """A study that runs as it is. A SAM that the model cannot use is refused here."""
     standard = standard_form(sam)
     activities = [standard.accounts[name] for name in standard.named(Role.ACTIVITY)]
     oil = [each.origin or each.name for each in activities if each.group == "oil"]
-    return own_study(workbook, _year_in(sam.files[0].stem), oil)
+    oil = oil if len(oil) < len(activities) else []
+    year = _year_in(sam.files[0].stem)
+    flat_oil = own_study(workbook, year, oil, oil_grows=False)
+    economy = Economy(study_from(tomllib.loads(flat_oil), Path("study.toml"), {}), sam)
+    if not oil or _grows_soundly(economy):
+        return flat_oil
+    return own_study(workbook, year, oil, oil_grows=True)
+
+
+def _grows_soundly(economy: Economy) -> bool:
+    try:
+        baseline = solve_path(economy, plan_baseline(economy, last_solved_year(economy.study)))
+    except SolveError:
+        return False
+    return not in_distress(economy, baseline).any()
 
 
 def _year_in(name: str) -> int | None:

@@ -6,7 +6,8 @@ from numpy.typing import NDArray
 from cgeopt.accounts.sam import Role
 from cgeopt.cge.closure import swapped
 from cgeopt.cge.economy import Economy
-from cgeopt.cge.path import Plan
+from cgeopt.cge.failures import YearFailed
+from cgeopt.cge.path import Plan, SolvedPath, solve_path
 from cgeopt.errors import InputError
 from cgeopt.solvers.compiled import Floats
 from cgeopt.study.scenarios import BASELINE
@@ -19,6 +20,23 @@ def last_solved_year(study: Study) -> int:
     years = study.settings.years
     foresight = years.final > years.base and any(each.settings.ramsey for each in study.scenarios)
     return years.final + years.lookahead * foresight
+
+
+def solve_baseline(economy: Economy, method: str = "newton") -> SolvedPath:
+    """Where only the look-ahead fails, it is cut to half of what could be solved."""
+    final = economy.study.settings.years.final
+    try:
+        return solve_path(economy, plan_baseline(economy, last_solved_year(economy.study)), method)
+    except YearFailed as failure:
+        if failure.year <= final:
+            raise
+        return solve_path(economy, plan_baseline(economy, (final + failure.year - 1) // 2), method)
+
+
+def in_distress(economy: Economy, baseline: SolvedPath) -> NDArray[np.bool_]:
+    """By year and household: whether surplus per head is under half of the base year's."""
+    seen = economy.observe(baseline.numbers, "surplus", "population", "numeraire")
+    return seen["surplus"] < (seen["population"] * seen["numeraire"])[:, None] / 2
 
 
 def growth_index(rate: Series, years: NDArray[np.int64]) -> Floats:

@@ -15,13 +15,12 @@ _WATCHED = (
     "ordinary_investment",
     "government_consumption",
     "oil_spending",
-    "productivity_level",
-    "own_productivity",
     "surplus",
     "composite_supply",
     "rental",
     "export_price",
-    "exchange_rate",
+    "population",
+    "trend",
 )
 
 
@@ -70,6 +69,12 @@ def no_equilibrium(
     if cause := _negative_volume(now, floor, np.sinh(goal[economy.at("fixed_spending")[0]])):
         return cause
     household = collapsed("surplus")
+    if baseline and household and now["population"] > now["trend"]:
+        return (
+            f"the population outgrows the economy, until the household '{household}' cannot pay "
+            "for its subsistence. Raise economy.gdp_growth, lower economy.population_growth, or "
+            "end the study earlier."
+        )
     if baseline and (household or not collapsed("composite_supply")):
         symptom = f" (the household '{household}' falls below subsistence)" if household else ""
         sectors = (
@@ -119,7 +124,8 @@ def _negative_volume(now: dict[str, Floats], floor: float, planned: float = 0.0)
                 if name != "government_consumption":
                     remedy += ", or pass it on to consumption with spending.investment_floor = 0"
                 return (
-                    "oil revenue falls so far below the baseline's that the cut exceeds all "
+                    "oil money for the budget falls so far below the baseline's that the cut "
+                    "exceeds all "
                     f"{name.replace('_', ' ')}, which cannot be negative. {remedy}."
                 )
     if min(now["public_investment"], now["private_investment"]) < floor:

@@ -7,17 +7,22 @@ from typing import Any
 import numpy as np
 
 from cgeopt.accounts.sam import Role
+from cgeopt.cge.baseline import in_distress, last_solved_year
 from cgeopt.cge.blocks.production import CLOSED
 from cgeopt.cge.economy import Economy
 from cgeopt.cge.path import SolvedPath
 from cgeopt.errors import some_of
-from cgeopt.study.scenarios import Scenario
+from cgeopt.study.scenarios import BASELINE, Scenario
 from cgeopt.study.study import Study
 
 # By kind. `scenarios` and `accounts` are lists of names.
 TEXTS: Mapping[str, str] = {
     "report_years": "Report years outside the study are left out: {years}.",
     "no_windfall": "With no windfall and no shock, {scenarios} can only repeat the baseline.",
+    "short_lookahead": (
+        "The baseline fails soon after the last year, so savers look only {count} years past it. "
+        "Treat the last years with care."
+    ),
     "share_over_price": (
         "oil.windfall_gdp_share sets the windfall in {scenarios}: oil.price and oil.production are "
         "not used there."
@@ -27,6 +32,14 @@ TEXTS: Mapping[str, str] = {
     "fixed_investment": (
         "Investment is fixed in {scenarios}, so saving rates adjust to pay for it, and there is no "
         "Ramsey saving."
+    ),
+    "fixed_exchange_rate": (
+        "The exchange rate is fixed in {scenarios}, so foreign saving adjusts. The model neither "
+        "repays it nor pays interest on it, so read welfare beside the change in foreign saving."
+    ),
+    "strained_baseline": (
+        "In the baseline, by {year}, {accounts} lose over half their spending beyond subsistence "
+        "per head. Check the growth rates: later results compare with an economy in distress."
     ),
     "dissaving": (
         "{accounts} dissave in the SAM, so they spend more than each transfer that they get. This "
@@ -72,6 +85,8 @@ def _about_settings(
     years = study.settings.years
     if dropped := sorted(set(years.report) - set(years.shown)):
         yield Note("report_years", {"years": ", ".join(map(str, dropped))})
+    if (solved := int(paths[BASELINE].plan.years[-1])) < last_solved_year(economy.study):
+        yield Note("short_lookahead", {"count": solved - years.final})
     funds = (scenario.settings.fund for scenario in study.scenarios)
     for name, rate in {fund.portfolio: fund.rate for fund in funds if fund.portfolio}.items():
         yield Note("portfolio", {"name": name, "rate": rate})
@@ -80,7 +95,8 @@ def _about_settings(
 
     def idle(scenario: Scenario) -> bool:
         books = paths[scenario.name].ledger
-        money = books is not None and any(books.windfall + books.balance + books.spending)
+        flows = (books.windfall, books.balance, books.spending) if books else ()
+        money = any(any(flow[: years.final - years.base + 1]) for flow in flows)
         return not (money or scenario.settings.shocks)
 
     dissaving = [h for h in economy.tastes if base.cell(base.investment, h) < 0]
@@ -90,6 +106,7 @@ def _about_settings(
         "fixed_investment": lambda s: (
             s.settings.economy.saving == "ramsey" and not s.settings.ramsey
         ),
+        "fixed_exchange_rate": lambda s: s.settings.closure.exchange_rate == "fixed",
         "dissaving": lambda s: dissaving and s.settings.spending.transfers,
         "sanctions_without_oil": lambda s: (
             not base.oil_commodities
@@ -122,6 +139,9 @@ def _about_solutions(
 
     closed = {name: values["activity_level"] < CLOSED for name, values in seen.items()}
     yield from note("closed", list(year.marketing), closed)
+
+    strained = in_distress(economy, paths[BASELINE])[:count]
+    yield from note("strained_baseline", list(economy.tastes), {BASELINE: strained})
 
     goods, tastes = list(year.consumer_goods), economy.tastes.values()
     gamma = np.array([[taste.subsistence.get(g, 0.0) for g in goods] for taste in tastes])

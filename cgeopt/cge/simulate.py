@@ -3,30 +3,23 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from cgeopt.cge.baseline import last_solved_year, plan_baseline
+from cgeopt.cge.baseline import solve_baseline
 from cgeopt.cge.checks import solution_checks
 from cgeopt.cge.drivers import gain_drivers
 from cgeopt.cge.economy import Economy
 from cgeopt.cge.notes import study_notes
-from cgeopt.cge.path import SolvedPath, solve_path
+from cgeopt.cge.path import SolvedPath
 from cgeopt.cge.results import Simulation
 from cgeopt.cge.scenario import SolvedScenario, solve_scenario
 from cgeopt.progress import Progress, silent
 from cgeopt.study.scenarios import BASELINE
 
 
-def simulate(
-    economy: Economy,
-    solver: str = "ipopt",
-    progress: Progress = silent,
-    last_year: int | None = None,
-) -> Simulation:
-    """`last_year` is the last one solved; by default, the study's with its look-ahead."""
+def simulate(economy: Economy, solver: str = "ipopt", progress: Progress = silent) -> Simulation:
     study = economy.study
     steps = len(study.scenarios) + 2
     progress("Solving the baseline", 0, steps)
-    plan = plan_baseline(economy, last_solved_year(study) if last_year is None else last_year)
-    baseline = solve_path(economy, plan, solver)
+    baseline = solve_baseline(economy, solver)
     scenarios: list[SolvedScenario] = []
     for done, scenario in enumerate(study.scenarios, start=1):
         progress(f"Solving {scenario.name}", done, steps)

@@ -90,6 +90,8 @@ def load_study(path: StrPath | None = None, changes: Mapping[str, Any] | None = 
 def study_from(keys: Mapping[str, Any], file: Path, changes: Mapping[str, Any]) -> Study:
     """A study from its keys. Messages name `file`, and paths are relative to it."""
     stated = dict(keys)
+    if not stated:
+        raise InputError(f"{file} is empty. Make a study to edit with: cgeopt init DIR")
     if "sam" not in stated:
         stated = merged(_about_iran(), stated)
     stated.setdefault("scenarios", PAPER_SCENARIOS)
@@ -132,7 +134,7 @@ def _about_iran() -> dict[str, Any]:
 def _checked(stated: dict[str, Any], path: Path, changes: Mapping[str, Any]) -> Study:
     source = path.name + (" with --set" if changes else "")
     version = stated.get("format", FORMAT)
-    if version != FORMAT:
+    if isinstance(version, int) and version != FORMAT:
         raise InputError(
             f"{source}: 'format' is {version!r}, but this cgeopt reads format {FORMAT}. "
             "Correct the key, or install the newer cgeopt that wrote the file."

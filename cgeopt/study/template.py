@@ -38,12 +38,20 @@ windfall_gdp_share = 0.05        # each year, as a share of base-year GDP
 """
 
 
+_OIL_GROWS = """\
+# With flat oil output this economy cannot keep up its growth, so oil keeps pace in the baseline.
+sector_growth = {{ {rates} }}
+"""
+
+
 def iran_study(workbook: str) -> str:
     text = bundled("scenarios", f"{DEFAULT_STUDY}.toml").read_text(encoding="utf-8")
     return re.sub(r'(?m)^file = ".*?" *', lambda _: f"file = {_quoted(workbook):<25} ", text)
 
 
-def own_study(workbook: str, base_year: int | None, oil_activities: Sequence[str]) -> str:
+def own_study(
+    workbook: str, base_year: int | None, oil_activities: Sequence[str], oil_grows: bool
+) -> str:
     """The study of Iran, with what is Iran's own replaced. With no year, they count from 0."""
     base = base_year or 0
     hint = ", as its file's name has it" if base_year else "; to use yours, add it to every year"
@@ -65,6 +73,10 @@ def own_study(workbook: str, base_year: int | None, oil_activities: Sequence[str
     for key, line in replaced.items():
         value, comment = line.split("  # ")
         text = re.sub(rf"(?m)^{key} = .*", f"{f'{key} = {value}':<32} # {comment}", text)
+    if oil_grows:
+        rates = ", ".join(f"{_quoted(activity)} = 0.03" for activity in oil_activities)
+        growing = _OIL_GROWS.format(rates=rates)
+        text = text.replace("\n[elasticities]", f"{growing}\n[elasticities]")
     return head + "\n" + text
 
 

@@ -36,6 +36,7 @@ def test_a_fixed_exchange_rate_moves_foreign_saving():
     results = iran({**FIXED, **only(), "closure.exchange_rate": "fixed"})
     rates = [results.model(name, 1400).exchange_rate.value for name in ("baseline", "it")]
     assert rates[0] == pytest.approx(rates[1], rel=1e-12)
+    assert [note.kind for note in results.notes] == ["fixed_exchange_rate"]
     saving = results.levels("foreign_saving").loc[1400]
     assert saving["it"] < saving["baseline"] - 1000
 
@@ -152,6 +153,18 @@ def test_baseline_growth_by_year_and_by_sector():
     assert_balanced(results, "it", 1400)
 
 
+def test_a_baseline_in_distress_is_flagged():
+    notes = iran({**FIXED, **only(), "economy.gdp_growth": -0.005}).notes
+    assert [note.kind for note in notes] == ["strained_baseline"]
+    assert "rural" in notes[0].facts["accounts"]
+
+
+def test_a_look_ahead_that_fails_is_cut_with_a_note():
+    results = iran({**only(), "economy.gdp_growth": 0, "years.last": 1408, "years.lookahead": 10})
+    assert results.paths["it"].plan.years[-1] == 1411  # the baseline fails in 1415
+    assert "look only 3 years past it" in str(results.notes[0])
+
+
 def test_public_capital_can_favour_chosen_sectors():
     favours = {"a-agriculture": 3, "a-housing": 0}
     results = iran({**only(), "public_capital.favours": favours, "economy.learning_by_doing": 0})
@@ -252,6 +265,7 @@ def test_an_activity_closes_when_it_cannot_cover_its_costs_and_reopens(solver):
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
+        ({"economy.population_growth": 0.15}, r"baseline .* the population outgrows the economy"),
         ({"oil.price": 10}, r"'spend-all'.* in 1397: .*public investment.*cannot be negative"),
         (
             {"years.last": 1520, **FIXED},

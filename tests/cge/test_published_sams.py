@@ -14,6 +14,7 @@ from tests.cge.studies import assert_balanced, assert_reproduces_sam
 def test_thirty_years_of_the_four_scenarios(shared, tmp_path, name):
     _, results = run(shared, name, tmp_path, "newton")
     assert results.change("gdp").shape == (31, 4)
+    assert not {"strained_baseline", "short_lookahead"} & {note.kind for note in results.notes}
     assert_reproduces_sam(results)
     assert_balanced(results, "balanced", results.years[-1])
     assert results.change("real_exchange_rate")["spend-all"].iloc[2] < -0.5

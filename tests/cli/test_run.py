@@ -54,9 +54,7 @@ def test_init_never_overwrites_the_sam_that_it_reads(cli):
 
 
 def test_another_sam_does_not_get_irans_oil(cli):
-    Path("other_2015.csv").write_text(
-        (ANSWERS / "iran-sam.csv").read_text().replace("a-oil", "a-crude")
-    )
+    (pd.read_csv(ANSWERS / "iran-sam.csv", index_col=0) / 30).to_csv("other_2015.csv")
     assert cli("run", "--sam", "other_2015.csv", "--set", "years.last=2018").status == 0
     found = written("reports/other_2015")
     assert found["spend-all", 2017, "windfall", ""] == pytest.approx(

@@ -67,6 +67,12 @@ def test_a_bad_setting_is_named_with_its_remedy(cli, assignment, message):
     assert not Path("reports").exists()
 
 
+def test_an_empty_study_is_refused(tmp_path):
+    (tmp_path / "study.toml").touch()
+    with pytest.raises(cgeopt.InputError, match="is empty"):
+        cgeopt.load_study(tmp_path)
+
+
 def test_all_faults_come_together():
     with pytest.raises(cgeopt.InputError) as error:
         cgeopt.load_study(None, {"oil.prise": 1, "fund.return": 2, "years.lookahead": -1})
@@ -121,4 +127,4 @@ def test_every_key_is_documented():
     schemas = [Settings, ScenarioKeys, Shock, *(t for t in tables if hasattr(t, "model_fields"))]
     keys = {key for schema in schemas for key in keys_of(schema)}
     assert len(keys) > 70
-    assert [key for key in sorted(keys) if not re.search(rf"[`.\[]{key}[`\]. ]", text)] == []
+    assert [key for key in sorted(keys) if not re.search(rf"[`.\[\n]{key}[`\]. ]", text)] == []
