@@ -10,8 +10,8 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from cgeopt.errors import InputError, did_you_mean
 from cgeopt.files import StrPath, bundled
-from cgeopt.study.validation import Section, validate
 from cgeopt.tables.text import read_toml
+from cgeopt.validation import Section, validate
 
 DEFAULT_MAPPING = "iran-1395"
 

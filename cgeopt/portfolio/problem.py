@@ -17,8 +17,8 @@ from cgeopt.portfolio.limits import Limits, check_limits, percent
 from cgeopt.portfolio.moments import Array, Moments, Sample
 from cgeopt.portfolio.optimiser import least_cvar, least_variance
 from cgeopt.portfolio.settings import Settings, find_name
-from cgeopt.study.validation import validate
 from cgeopt.tables.text import read_toml
+from cgeopt.validation import validate
 
 CHOSEN, EQUAL = "chosen", "equal weights"
 _NEED_PRICES = (

@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from cgeopt.errors import InputError, did_you_mean
-from cgeopt.study.validation import Section
 from cgeopt.tables.labels import label_key
 from cgeopt.tables.numbers import parse_number
+from cgeopt.validation import Section
 
 MOST_ASSETS = 500
 

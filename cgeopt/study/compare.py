@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from cgeopt.study.validation import Section
+from cgeopt.validation import Section
 
 
 class Compare(Section):

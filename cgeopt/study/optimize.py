@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from cgeopt.study.validation import Section
+from cgeopt.validation import Section
 
 
 class Optimize(Section):

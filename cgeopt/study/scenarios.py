@@ -10,7 +10,7 @@ from cgeopt.errors import InputError, did_you_mean
 from cgeopt.fund.rules import RULES, Rule
 from cgeopt.study.settings import SPENDING_USES, Settings, Share, SignedAmounts
 from cgeopt.study.tree import merged
-from cgeopt.study.validation import Section, keys_of, validate
+from cgeopt.validation import Section, keys_of, validate
 
 BASELINE = "baseline"
 MOST_SCENARIOS = 50
@@ -70,6 +70,7 @@ class Scenario:
     covers_all: bool = False
     label: str = ""
     label_fa: str = ""
+    rule_years: int | None = None  # for scoring: see FundPolicy
 
 
 def read_scenarios(tables: Any, common: Mapping[str, Any], source: str) -> tuple[Scenario, ...]:

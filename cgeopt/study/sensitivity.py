@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import Field, field_validator
 
-from cgeopt.study.validation import Section
+from cgeopt.validation import Section
 
 MOST_DRAWS = 100_000
 MOST_KEYS = 50

@@ -10,7 +10,7 @@ from cgeopt.study.optimize import Optimize
 from cgeopt.study.risk import Risk
 from cgeopt.study.sensitivity import Sensitivity
 from cgeopt.study.series import AS_SETTING, Series, between
-from cgeopt.study.validation import Section
+from cgeopt.validation import Section
 
 FORMAT = 1
 MOST_YEARS = 300

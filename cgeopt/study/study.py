@@ -12,8 +12,8 @@ from cgeopt.files import StrPath, bundled
 from cgeopt.study.scenarios import PAPER_SCENARIOS, Scenario, read_scenarios
 from cgeopt.study.settings import FORMAT, Settings
 from cgeopt.study.tree import merged, with_keys
-from cgeopt.study.validation import keys_of, validate
 from cgeopt.tables.text import read_toml
+from cgeopt.validation import keys_of, validate
 
 DEFAULT_STUDY = "iran"
 _FILE_KEYS = ("file", "accounts", "portfolio")

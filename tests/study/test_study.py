@@ -8,7 +8,7 @@ from cgeopt.files import bundled
 from cgeopt.study.scenarios import ScenarioKeys
 from cgeopt.study.settings import Settings, Shock
 from cgeopt.study.tree import parse_assignment
-from cgeopt.study.validation import keys_of
+from cgeopt.validation import keys_of
 from tests.cge.studies import ANSWERS
 
 
