@@ -8,7 +8,9 @@ from cgeopt.solvers.compiled import Floats
 from cgeopt.study.scenarios import BASELINE
 from cgeopt.study.settings import Settings
 
+_INVESTMENTS = ("public_investment", "private_investment")
 _WATCHED = (
+    "has_investment_floor",
     "walras_gap",
     "public_investment",
     "private_investment",
@@ -52,10 +54,27 @@ def unsound(economy: Economy, numbers: Floats) -> str:
     )
 
 
+def swinging(economy: Economy, numbers: Floats) -> list[str]:
+    """Activities whose immobile capital earns more and less by turns, in ever wider swings."""
+    if economy.base.settings.economy.capital_mobility >= 0.1:
+        return []
+    rentals = economy.observe(numbers, "relative_rental")["relative_rental"]
+    changes = np.diff(np.log(rentals), axis=0)
+    wider = (changes[1:] * changes[:-1] < 0) & (np.abs(changes[1:]) > np.abs(changes[:-1]))
+    wild = (wider[2:] & wider[1:-1] & wider[:-2] & (np.abs(changes[3:]) > 0.3)).any(axis=0)
+    return [a for (_, a), swings in zip(economy.model.installed, wild, strict=True) if swings]
+
+
 def no_equilibrium(
-    economy: Economy, baseline: bool, before: Floats, nearest: Floats, goal: Floats
+    economy: Economy, baseline: bool, solved: Floats, nearest: Floats, goal: Floats
 ) -> str:
-    """`nearest` is the last solution on the way from last year's, `before`, to `goal`."""
+    """`nearest` is the last solution on the way from the `solved` years to `goal`."""
+    if activities := swinging(economy, solved[-5:]):
+        return (
+            f"installed capital cannot move, so investment in '{activities[0]}' swings up and "
+            "down ever more widely. Set economy.capital_mobility = 0.1."
+        )
+    before = solved[-1] if len(solved) else economy.compiled.start
     then, now = _state(economy, before), _state(economy, nearest)
 
     def collapsed(name: str) -> str | None:
@@ -118,7 +137,8 @@ def _state(economy: Economy, numbers: Floats) -> dict[str, Floats]:
 def _negative_volume(now: dict[str, Floats], floor: float, planned: float = 0.0) -> str | None:
     cut = min(float(now["oil_spending"]), planned) < 0
     if cut and now["ordinary_investment"] > floor:
-        for name in ("public_investment", "private_investment", "government_consumption"):
+        investments = () if now["has_investment_floor"] else _INVESTMENTS
+        for name in (*investments, "government_consumption"):
             if now[name] < floor:
                 remedy = "Spread the cut with the shares in [spending], or draw on a fund"
                 if name != "government_consumption":
@@ -128,7 +148,8 @@ def _negative_volume(now: dict[str, Floats], floor: float, planned: float = 0.0)
                     "exceeds all "
                     f"{name.replace('_', ' ')}, which cannot be negative. {remedy}."
                 )
-    if min(now["public_investment"], now["private_investment"]) < floor:
+    at_risk = ("ordinary_investment",) if now["has_investment_floor"] else _INVESTMENTS
+    if min(now[name] for name in at_risk) < floor:
         return (
             "investment turns negative, because government and stock changes take more than the "
             "country saves, as happens when government grows faster than the economy. End the "

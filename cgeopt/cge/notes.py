@@ -10,6 +10,7 @@ from cgeopt.accounts.sam import Role
 from cgeopt.cge.baseline import in_distress, last_solved_year
 from cgeopt.cge.blocks.production import CLOSED
 from cgeopt.cge.economy import Economy
+from cgeopt.cge.failures import swinging
 from cgeopt.cge.path import SolvedPath
 from cgeopt.errors import some_of
 from cgeopt.study.scenarios import BASELINE, Scenario
@@ -40,6 +41,10 @@ TEXTS: Mapping[str, str] = {
     "strained_baseline": (
         "In the baseline, by {year}, {accounts} lose over half their spending beyond subsistence "
         "per head. Check the growth rates: later results compare with an economy in distress."
+    ),
+    "swinging": (
+        "Investment in {accounts} swings up and down ever more widely in the baseline, because "
+        "installed capital cannot move. Set economy.capital_mobility = 0.1."
     ),
     "dissaving": (
         "{accounts} dissave in the SAM, so they spend more than each transfer that they get. This "
@@ -140,6 +145,8 @@ def _about_solutions(
     closed = {name: values["activity_level"] < CLOSED for name, values in seen.items()}
     yield from note("closed", list(year.marketing), closed)
 
+    if activities := swinging(economy, paths[BASELINE].numbers):
+        yield Note("swinging", {"accounts": activities})
     strained = in_distress(economy, paths[BASELINE])[:count]
     yield from note("strained_baseline", list(economy.tastes), {BASELINE: strained})
 

@@ -63,7 +63,9 @@ def solve_path(economy: Economy, plan: Plan, method: str = "newton") -> SolvedPa
         try:
             residuals[t] = solver.solve(row, known)
         except NoSolutionError as failure:
-            cause = no_equilibrium(economy, plan.name == BASELINE, known, failure.nearest, row)
+            cause = no_equilibrium(
+                economy, plan.name == BASELINE, numbers[:t], failure.nearest, row
+            )
             raise YearFailed(plan.name, int(plan.years[t]), plan.settings, cause) from None
         walras_gap, *volumes = found[checks].tolist()
         if not (abs(walras_gap) < WALRAS_LIMIT and min(volumes) > _ROUNDING):

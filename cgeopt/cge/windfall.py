@@ -59,4 +59,11 @@ def fund_policy(base: BaseYear, scenario: Scenario, count: int) -> FundPolicy:
             f"growth ({rule.growth:g}); the return is {settings.fund.rate:g}. Change one of them."
         )
     opening = settings.fund.opening_balance * (settings.oil.exchange_rate or 1.0)
-    return FundPolicy(rule, revenue, settings.fund.rate, opening * windfall, scenario.covers_all)
+    return FundPolicy(
+        rule,
+        revenue,
+        settings.fund.rate,
+        opening * windfall,
+        scenario.covers_all,
+        rule_years=scenario.rule_years,
+    )

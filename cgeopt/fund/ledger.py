@@ -16,6 +16,7 @@ class FundPolicy:
     opening_balance: float = 0.0
     covers_all: bool = False  # the rule divides all oil revenue, and not only the windfall
     returns: Floats | None = None  # what each year really earns; the surprise stays in the fund
+    rule_years: int | None = None  # from then on the windfall is spent, and the fund is kept
 
 
 class Ledger:
@@ -43,9 +44,9 @@ class Ledger:
         self._available = self._fund + earned + self.windfall[t]
         outside = policy.revenue.budgeted[t] if policy.covers_all else 0.0
         oil, fund = self.windfall[t] + outside, self._fund + earned - paid
-        fixed, gdp_share, least, most = policy.rule.spend(
-            Position(t, oil, fund, paid, policy.rate, outside, policy.revenue)
-        )
+        now = Position(t, oil, fund, paid, policy.rate, outside, policy.revenue)
+        ruled = policy.rule_years is None or t < policy.rule_years
+        fixed, gdp_share, least, most = policy.rule.spend(now) if ruled else Spending(oil)
         extra = paid - outside
         if not gdp_share:
             return Spending(min(min(max(fixed, least), most) + extra, self._available))

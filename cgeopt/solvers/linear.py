@@ -4,13 +4,14 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
+from scipy.linalg.lapack import dgetrf, dgetrs
 
 from cgeopt.solvers.compiled import Floats, Positions
 
 Divide = Callable[[Floats], Floats]
 Structure = tuple[Positions, Positions]
 
-SMALL = 120  # unknowns; up to here an inverse is quickest to use, and spares importing SciPy
+SMALL = 120  # unknowns; up to here a factor costs only a few evaluations
 LARGE = 800  # past here the work of an exact factor, which grows as the cube, starts to tell
 _WEAK = 0.05  # of its row's largest entry
 
@@ -30,13 +31,6 @@ def _exact(values: Floats, structure: Structure, size: int) -> Divide | None:
     """Dense, because input-output blocks fill a sparse factor in anyway."""
     matrix = np.zeros((size, size), order="F")
     matrix[structure] = values
-    if size <= SMALL:
-        try:
-            return np.linalg.inv(matrix).dot
-        except np.linalg.LinAlgError:
-            return None
-    from scipy.linalg.lapack import dgetrf, dgetrs
-
     factors, pivots, singular = dgetrf(matrix, overwrite_a=True)
     return None if singular else lambda right: dgetrs(factors, pivots, right)[0]
 

@@ -138,6 +138,15 @@ def test_the_detailed_study_agrees_with_the_small_one_on_the_base_year():
     assert large.change("gdp").iat[-1, 0] == pytest.approx(small.change("gdp").iat[-1, 0], abs=0.5)
 
 
+def test_immobile_capital_is_named_when_it_breaks_the_detailed_study():
+    study = cgeopt.load_study("iran-detailed", {"economy.capital_mobility": 0})
+    with pytest.raises(cgeopt.SolveError, match=r"Set economy\.capital_mobility = 0\.1"):
+        cgeopt.run(study, solver="newton")
+    short = {"years.last": 1400, "economy.saving": "fixed", "scenarios": {"it": {"rule": "none"}}}
+    notes = cgeopt.run(study.with_changes(short), solver="newton").notes
+    assert "'a-other_property' swings" in str(notes[-1])
+
+
 def test_help_loads_no_solver():
     script = (
         "import sys, cgeopt.cli\n"

@@ -103,16 +103,17 @@ def test_the_cost_is_the_consumption_that_closes_the_gap(yardstick):
 
 def test_the_command_writes_welfare_for_each_scenario(cli):
     changes = ["years.last=1403", "optimize={extra_years=3, tail_years=3, grid=2}"]
-    changes += ["economy.saving=fixed", "scenarios.dear.oil.price=120"]
+    changes += ["economy.saving=fixed", "scenarios.dear.oil.price=120", "scenarios.idle.rule=none"]
     outcome = cli("optimize", *(part for change in changes for part in ("--set", change)))
     assert outcome.status == 0
-    assert "'dear' override" in outcome.err
+    assert "'dear', 'idle' override" in outcome.err
     table = pd.read_csv("reports/iran-optimize/results.csv")
     assert list(table.columns) == ["scenario", "year", "variable", "item", "value"]
     welfare = table[table["variable"] == "welfare"]
     assert welfare["year"].isna().all()
     assert set(welfare["scenario"]) == set(table["scenario"])
     welfare = welfare.set_index("scenario")["value"]
+    assert welfare["idle"] == pytest.approx(0, abs=1e-9)
     assert welfare["optimal"] == welfare.drop("dear").max() < welfare["dear"]
     assert "Rule map" in openpyxl.load_workbook("reports/iran-optimize/results.xlsx").sheetnames
 

@@ -5,7 +5,7 @@ and the fund's return for `tail_years`, and the last year's gain is taken to go 
 amount. So the model itself values the fund, capital and know-how that a policy leaves.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,18 +14,9 @@ from cgeopt.cge.economy import Economy
 from cgeopt.cge.path import Plan, SolvedPath, solve_path
 from cgeopt.cge.ramsey import solve_with_foresight
 from cgeopt.cge.scenario import SolvedScenario, euler_equation, plan_scenario, reference_path
-from cgeopt.fund.rules import Position, Rule, Spending, TwoParameter
+from cgeopt.fund.rules import Rule, TwoParameter
 from cgeopt.solvers.compiled import Floats
 from cgeopt.study.scenarios import Scenario
-
-
-@dataclass(frozen=True)
-class ThenSpendAll:
-    rule: Rule
-    chosen: int  # the number of years, from the base year, in which `rule` decides
-
-    def spend(self, now: Position) -> Spending:
-        return self.rule.spend(now) if now.t < self.chosen else Spending(now.oil)
 
 
 class Yardstick:
@@ -55,7 +46,7 @@ class Yardstick:
 
     def limited(self, scenario: Scenario) -> Scenario:
         """The scenario with the tail that all policies share."""
-        return replace(scenario, rule=ThenSpendAll(scenario.rule, self.chosen))
+        return replace(scenario, rule_years=self.chosen)
 
     def solve(
         self, plan: Plan, near: SolvedPath | None = None, slopes: Floats | None = None
@@ -70,7 +61,7 @@ class Yardstick:
         return solve_with_foresight(self.euler, plan, slopes=slopes)
 
     def under(self, rule: Rule, name: str) -> Plan:
-        fund = replace(self.fund, rule=ThenSpendAll(rule, self.chosen))
+        fund = replace(self.fund, rule=rule, rule_years=self.chosen)
         return replace(self.plan, name=name, fund=fund)
 
     def solved(self, scenario: Scenario) -> SolvedScenario:

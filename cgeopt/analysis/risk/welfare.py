@@ -1,7 +1,6 @@
 """Scores a study's own rules by the yardstick of `optimize`, which does not punish saving."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import TypeVar
 
 from cgeopt.analysis.optimal.scoring import Yardstick
@@ -35,9 +34,7 @@ def score_as_far_as_solvable(
 
 def scored_plan(yardstick: Yardstick, scenario: Scenario) -> Plan:
     reference = reference_path(yardstick.economy, yardstick.baseline, scenario.settings)
-    plan = plan_scenario(yardstick.economy, reference, scenario)
-    assert plan.fund is not None
-    return replace(plan, fund=replace(plan.fund, rule=yardstick.limited(scenario).rule))
+    return plan_scenario(yardstick.economy, reference, yardstick.limited(scenario))
 
 
 def per_cent(yardstick: Yardstick, welfare: float) -> float:

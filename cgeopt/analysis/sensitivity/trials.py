@@ -13,7 +13,7 @@ from cgeopt.analysis.risk.closure import with_investment_floor
 from cgeopt.analysis.risk.estimates import firsts
 from cgeopt.analysis.risk.welfare import per_cent, score_as_far_as_solvable, scored_plan
 from cgeopt.analysis.sensitivity.ranges import Range, Value, varied
-from cgeopt.cge.baseline import last_solved_year, plan_baseline
+from cgeopt.cge.baseline import solve_baseline
 from cgeopt.cge.economy import Economy, Extension
 from cgeopt.cge.path import solve_path
 from cgeopt.cge.scenario import SolvedScenario, solve_scenario
@@ -53,7 +53,7 @@ class TrialSolver:
 
     def _solve(self, economy: Economy) -> Trial:
         study = economy.study
-        baseline = solve_path(economy, plan_baseline(economy, last_solved_year(study)))
+        baseline = solve_baseline(economy)
         solved, failures = {}, {}
         for place, scenario in enumerate(study.scenarios):
             try:
