@@ -1,9 +1,11 @@
 """`estimate`: the posterior of a DSGE model's parameters, given data."""
 
+import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -133,13 +135,24 @@ def _shown(specification: Specification, asked: Sequence[str] | None) -> tuple[s
 
 @contextmanager
 def _interruptible() -> Iterator[None]:
-    """Ctrl-C inside compiled code comes out wrapped in another error."""
+    """Ctrl-C comes out of compiled code inside another error, and the compiler may swallow it."""
+    usual_hook, swallowed = sys.unraisablehook, []
+
+    def hook(ignored: Any) -> None:
+        if ignored.exc_type is KeyboardInterrupt:
+            swallowed.append(ignored.exc_type)
+        else:
+            usual_hook(ignored)
+
+    sys.unraisablehook = hook
     try:
         yield
     except Exception as error:
         cause: BaseException | None = error
         while cause and not isinstance(cause, KeyboardInterrupt):
             cause = cause.__cause__ or cause.__context__
-        if cause:
+        if cause or swallowed:
             raise KeyboardInterrupt from None
         raise
+    finally:
+        sys.unraisablehook = usual_hook

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cgeopt.dsge.estimation import identification
+from cgeopt.dsge.estimation.options import MOST_DRAWS
 from cgeopt.dsge.estimation.results import FEWEST_EFFECTIVE, HIGHEST_R_HAT, Findings
 from cgeopt.errors import some_of
 
@@ -36,11 +37,12 @@ def notes(findings: Findings) -> list[str]:
 def _of_chains(findings: Findings) -> Iterator[str]:
     table, (chains, length, _) = findings.table, findings.chains.shape
     if findings.unconverged:
+        enough = float(f"{length * max(4, 2 * FEWEST_EFFECTIVE / table.ess.min()):.1g}")
         yield (
             f"The chains have not converged for {some_of(findings.unconverged)}: the highest R-hat "
             f"is {table.r_hat.max():.3f} (it should be at most {HIGHEST_R_HAT}) and the lowest "
             f"effective sample size {table.ess.min():,.0f} (at least {FEWEST_EFFECTIVE}). Do not "
-            f"rely on these estimates. Run again with --draws {4 * length} or more."
+            f"rely on these estimates. Run again with --draws {min(enough, MOST_DRAWS):.0f}."
         )
     if findings.disagreement > 1e-6:
         yield (

@@ -75,6 +75,16 @@ class Posterior:
         above, below = values - self.target.lower, self.target.upper - values
         return np.log(np.maximum(above, 1e-300)) - np.log(np.maximum(below, 1e-300))
 
+    def space(self, estimates: Array) -> StateSpace:
+        space = self.solver.solve(estimates)
+        if space is None:
+            means = ", ".join(f"{name} {x:.4g}" for name, x in self.data.frame.mean().items())
+            raise SolveError(
+                f"The data push the estimates to where {self.specification.name} has no solution. "
+                f"Check their units, and whether they need --transform. Their means are: {means}."
+            )
+        return space
+
     def deviations(self, space: StateSpace) -> Array:
         """The data less their steady state."""
         sample = self.target.sample

@@ -1,7 +1,7 @@
 """What an estimation found, as pandas tables."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -130,15 +130,18 @@ class Findings:
                 )
         return pd.DataFrame(rows).T.rename_axis("draws")
 
-    def _space(self, values: Array) -> StateSpace:
-        space = self.posterior.solver.solve(values)
-        if space is None:
-            raise SolveError(f"{self.specification.name} has no solution at its estimates.")
-        return space
-
     @cached_property
     def space(self) -> StateSpace:
-        return self._space(self.central)
+        return self.posterior.space(self.central)
+
+    def _spaces(self, count: int) -> Iterator[StateSpace]:
+        """At the very edge of the stable region, rounding may leave a draw with no solution."""
+        solved = False
+        for space in filter(None, map(self.posterior.solver.solve, self.sample(count))):
+            solved = True
+            yield space
+        if not solved:
+            yield self.space
 
     @property
     def shocks(self) -> list[str]:
@@ -165,7 +168,7 @@ class Findings:
         """
         rows, periods = self._rows(variables), self.specification.options.response_periods
         paths = []
-        for space in map(self._space, self.sample(_RESPONSE_DRAWS)):
+        for space in self._spaces(_RESPONSE_DRAWS):
             levels = np.abs(space.steady[rows])
             units = np.where(levels > 1e-9, levels, 1) / 100 if per_cent else 1
             paths.append(space.responses(periods)[:, rows].swapaxes(1, 2) / units)
@@ -182,7 +185,7 @@ class Findings:
     @cached_property
     def smoothed_shocks(self) -> pd.DataFrame:
         """Periods by (shock, lower, median or upper). The band shows doubt about the parameters."""
-        spaces = map(self._space, self.sample(_SMOOTHED_DRAWS))
+        spaces = self._spaces(_SMOOTHED_DRAWS)
         bands = self._bands([self._history(space).shocks for space in spaces])
         columns = pd.MultiIndex.from_product([self.specification.model.shocks, _BANDS])
         return pd.DataFrame(bands.reshape(len(bands), -1), self.data.frame.index, columns)[

@@ -56,6 +56,8 @@ def sample_posterior(
             if checkpoint:
                 checkpoint.save_search(found)
         posterior = posterior.anchored(found.anchor)
+        # Before the long wait: a mode on the very edge may have a solution from one anchor only.
+        posterior.space(found.mode)
         rows = run_chains(posterior, found, draws, chains, seed, checkpoint, workers, progress)
         burn_in = min(int(posterior.specification.options.burn_in * draws), draws - 10)
         density = diagnostics.harmonic_mean(rows[:, burn_in:, :-2], rows[:, burn_in:, -2])
