@@ -3,21 +3,23 @@
 import math
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-import casadi as ca
 import numpy as np
 from numpy.typing import NDArray
 
-from cgeopt.dsge.language.expressions import Expression, Lookup, evaluate
+from cgeopt.dsge.language.expressions import Expression
+from cgeopt.dsge.language.matlab_values import compute
 from cgeopt.dsge.language.source import MOST_NESTING
+from cgeopt.dsge.language.workspace import Workspace
 from cgeopt.dsge.model import Model, Step, setting_name
 from cgeopt.errors import InputError, did_you_mean
 
 Array = NDArray[np.float64]
 
-_ORDER_OF_STEPS = ("if", "elseif", "else", "end")
+_ORDER_OF_STEPS = ("if", "elseif", "else", "for", "end")
+_IN_MATLAB = ("matlab", "option", "set_param_value", "set_stderr", "if", "elseif", "for")
 
 
 @dataclass(frozen=True)
@@ -31,10 +33,15 @@ class Calibration:
     measurement_covariance: Array  # Of the observed variables.
     values: Mapping[str, float]  # Every parameter and Matlab scalar that has a value.
     notes: tuple[str, ...]
+    # What Matlab lines set in options_: numbers, a text, or the error to raise if it is needed.
+    options: Mapping[str, Any] = field(default_factory=dict)
 
     def number(self, expression: Expression) -> float:
         """The value of an expression from outside the model block, such as a prior's mean."""
-        return float(evaluate(expression, _lookup(self.values.get)))
+        value = _number(expression, self.values.get)
+        if isinstance(value, InputError):
+            raise value
+        return value
 
 
 def split_setting(model: Model, name: str, source: str = "--set") -> tuple[str, tuple[str, ...]]:
@@ -75,18 +82,6 @@ def check_setting(
     return kind, tuple(sorted(names))
 
 
-def _lookup(value_of: Callable[[str], Any]) -> Lookup:
-    def lookup(name: str, shift: int, place: str) -> Any:
-        value = value_of(name)
-        if isinstance(value, InputError):
-            raise value
-        if value is not None and shift:
-            raise InputError(f"{place}: '{name}' can take no lead, lag or index here.")
-        return None if value is None else ca.SX(value)
-
-    return lookup
-
-
 def needed_parameters(model: Model) -> dict[str, str]:
     """The parameters that must have a value before the steady state, each with a place of use."""
     needed: dict[str, str] = {}
@@ -112,8 +107,9 @@ class _Run:
         # Dynare keeps its own values apart from Matlab's variables of the same names.
         self.values: dict[str, Any] = dict.fromkeys(model.variables + model.shocks, 0.0)
         self.values |= {name: x for name, x in self.fixed.items() if name in model.symbols}
-        self.workspace: dict[str, Any] = {"pi": math.pi} | self.fixed
-        self.replaced: dict[str, InputError] = {}
+        self.workspace = Workspace(model.symbols, self.fixed)
+        self.options: dict[str, Any] = {}
+        self.first_turns = _loops_around_the_end(model.steps)
         self.moments: dict[tuple[str, ...], Any] = {}
         self.solved: dict[str, InputError] = {}
         self.branches: list[tuple[bool | None, bool | None, str]] = []
@@ -131,21 +127,19 @@ class _Run:
             return InputError(
                 f"{step.place}: '{', '.join(step.names)}' is set {where}, and Matlab is not run."
             )
-        if step.kind in ("matlab", "set_param_value", "set_stderr", "if", "elseif"):
-            return _try(step.value, self._in_matlab)
+        if step.kind in _IN_MATLAB:
+            follow = _try if step.kind in ("matlab", "option", "for") else _number
+            return follow(step.value, self.workspace.get)
         solved = {} if step.kind == "initval" else self.solved
-        return _try(step.value, lambda name: solved.get(name) or self._in_dynare(name))
-
-    def _in_matlab(self, name: str) -> Any:
-        return self.workspace.get(name, self.replaced.get(name))
+        return _number(step.value, lambda name: solved.get(name) or self._in_dynare(name))
 
     def _in_dynare(self, name: str) -> Any:
-        return self.values.get(name) if name in self.model.symbols else self._in_matlab(name)
+        return self.values.get(name) if name in self.model.symbols else self.workspace.get(name)
 
     def take(self, step: Step) -> None:
         if step.kind in _ORDER_OF_STEPS:
             self._branch(step)
-        elif any(active is False for active, _, _ in self.branches):
+        elif step.kind == "jump" or any(active is False for active, _, _ in self.branches):
             return
         elif step.kind == "steady":
             self._steady(step)
@@ -154,11 +148,9 @@ class _Run:
                 raise InputError(f"{step.place}: move these shocks out of the Matlab block.")
             self._clear_shocks()
         elif step.kind == "load":
-            for name in self.workspace.keys() - self.fixed.keys() - {"pi"}:
-                del self.workspace[name]
-                self.replaced[name] = InputError(
-                    f"{step.place}: this Matlab command may set '{name}', and Matlab is not run."
-                )
+            self.workspace.forget(step)
+        elif step.kind == "option":
+            self.options[step.names[0]] = self._value(step)
         elif step.kind in ("parameter", "set_param_value", "matlab", "initval"):
             for name in step.names:
                 value = self.fixed[name] if name in self.fixed else self._value(step)
@@ -166,16 +158,31 @@ class _Run:
                     self.values[name] = value
                     self.solved.pop(name, None)
                 if step.kind != "initval":
-                    self.workspace[name] = value
+                    self.workspace.store(name, value)
         else:
             self._moment(step.kind, tuple(sorted(step.names)), self._value(step), step.place)
 
+    def _first_turn(self, step: Step) -> None:
+        """A loop around stoch_simul is followed in its first turn. Any other is not followed."""
+        values = self._value(step)
+        followed = id(step) in self.first_turns and isinstance(values, float | np.ndarray)
+        if not any(active is False for active, _, _ in self.branches):
+            (name,), first = step.names, self._value(step._replace(value=None))
+            if followed and len(np.atleast_2d(values)) == 1:
+                first = float(np.ravel(values)[0])
+                self.notes.append(f"{step.place}: this loop is followed for {name} = {first:g}.")
+            self.workspace.store(name, first)
+        self.branches.append((followed or None, None, step.place))
+
     def _branch(self, step: Step) -> None:
         """Each open block is (whether it runs, whether an earlier branch ran, place)."""
-        if step.kind != "if" and not self.branches:
+        if step.kind not in ("if", "for") and not self.branches:
             raise InputError(f"{step.place}: this '{step.kind}' has no block to belong to.")
         if len(self.branches) > MOST_NESTING:
             raise InputError(f"{step.place}: Matlab blocks are nested over {MOST_NESTING} deep.")
+        if step.kind == "for":
+            self._first_turn(step)
+            return
         taken = False if step.kind == "if" else self.branches.pop()[1]
         if step.kind == "end":
             return
@@ -186,7 +193,7 @@ class _Run:
     def _steady(self, step: Step) -> None:
         known = dict(self.values)
         for name, formula in self.model.steady_state_model:
-            known[name] = _try(formula, known.get)
+            known[name] = _number(formula, known.get)
             if name in self.model.symbols:
                 self.values[name] = known[name]
         if not self.model.steady_state_model:
@@ -230,7 +237,7 @@ class _Run:
         starts = {entry.name: entry.initial or entry.mean for entry in self.model.estimated}
         for name, place in needed_parameters(self.model).items():
             if name not in self.values and (start := starts.get(name)):
-                self.values[name] = _try(start, self._in_dynare)
+                self.values[name] = _number(start, self._in_dynare)
                 self.notes.append(
                     f"'{name}' has no value, so its start in estimated_params is used."
                 )
@@ -262,7 +269,7 @@ class _Run:
         for name in model.variables + model.shocks:
             if isinstance(self.values[name], InputError) and name not in computed:
                 raise self.values[name]
-        everything = self.workspace | self.values
+        everything = self.workspace.values | self.values
         numbers = {name: x for name, x in everything.items() if isinstance(x, float)}
 
         def vector(names: tuple[str, ...]) -> Array:
@@ -277,11 +284,32 @@ class _Run:
             measurement_covariance=self._covariance(model.observed),
             values=numbers,
             notes=tuple(self.notes),
+            options=self.options,
         )
 
 
-def _try(expression: Expression, value_of: Callable[[str], Any]) -> float | InputError:
+def _loops_around_the_end(steps: tuple[Step, ...]) -> set[int]:
+    """The identities of the loops that are still open after the last step, and never left early."""
+    opened: list[Step | None] = []
+    for step in steps:
+        if step.kind in ("if", "for"):
+            opened.append(step)
+        elif step.kind == "end":
+            del opened[-1:]
+        elif step.kind == "jump":
+            opened = [None] * min(len(opened), MOST_NESTING + 1)
+    return {id(step) for step in opened if step and step.kind == "for"}
+
+
+def _try(expression: Expression, value_of: Callable[[str], Any]) -> Any:
     try:
-        return float(evaluate(expression, _lookup(value_of)))
+        return compute(expression, value_of)
     except InputError as error:
         return error
+
+
+def _number(expression: Expression, value_of: Callable[[str], Any]) -> float | InputError:
+    value = _try(expression, value_of)
+    if isinstance(value, float | InputError):
+        return value
+    return InputError(f"{expression.place}: this is a text or an array, and not one number.")

@@ -34,8 +34,8 @@ class Step(NamedTuple):
     """One thing that the file does to its values, in the order in which it does them.
 
     Kinds that set `names` to `value`, where no value means that Matlab would compute it:
-    parameter, set_param_value, matlab, initval, stderr, variance, covariance and corr.
-    The others: steady, clear_shocks, load, and Matlab's if, elseif, else and end.
+    parameter, set_param_value, matlab, option, initval, stderr, variance, covariance and corr.
+    The others: steady, clear_shocks, load, and Matlab's if, elseif, else, for, jump and end.
     """
 
     kind: str
@@ -78,7 +78,7 @@ def setting_name(kind: str, names: tuple[str, ...]) -> str:
 class Model:
     """A model as it stands at one command of its file."""
 
-    files: tuple[Path, ...]  # The file itself, then those that it includes.
+    files: tuple[Path, ...]  # The file itself, then those that it includes or loads.
     symbols: Mapping[str, Symbol]
     predetermined: frozenset[str]
     linear: bool

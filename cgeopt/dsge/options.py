@@ -4,7 +4,10 @@ import math
 import re
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from cgeopt.dsge import moments
+from cgeopt.dsge.calibration import Calibration
 from cgeopt.dsge.first_order import STABLE_BELOW
 from cgeopt.dsge.model import Model
 from cgeopt.errors import InputError, did_you_mean
@@ -21,8 +24,9 @@ _WITHOUT_EFFECT = """drop graph nograph nodisplay graph_format noprint print noc
     dr_display_tol dr_cycle_reduction_tol dr_cycle_reduction_maxiter dr_logarithmic_reduction_tol
     dr_logarithmic_reduction_maxiter sylvester sylvester_fixed_point_tol lyapunov
     lyapunov_fixed_point_tol lyapunov_doubling_tol lyapunov_complex_threshold qz_zero_threshold
-    spectral_density contemporaneous_correlation maxit tolf tolx"""
+    spectral_density contemporaneous_correlation maxit tolf tolx schur_vec_tol"""
 _UNSUPPORTED = ("partial_information", "one_sided_hp_filter", "logged_steady_state")
+_BAND = ("bandpass.indicator", "bandpass.passband")
 
 
 @dataclass(frozen=True)
@@ -38,8 +42,8 @@ class Options:
     notes: list[str] = field(default_factory=list)
 
 
-def read_options(model: Model) -> Options:
-    given, place = _given(model), model.place
+def read_options(model: Model, calibration: Calibration) -> Options:
+    given, place = _given(model, calibration), model.place
 
     def numbers(name: str, default: list[float], least: float, most: float) -> list[float]:
         if not given.get(name):
@@ -88,14 +92,20 @@ def read_options(model: Model) -> Options:
     )
 
 
-def _given(model: Model) -> dict[str, str]:
+def _given(model: Model, calibration: Calibration) -> dict[str, str]:
     """The command's options, over those that Matlab lines set in `options_` before it."""
     place, followed = model.place, _FOLLOWED.split()
+    own = {name: x for name, x in model.options.items() if not name.startswith("options_.")}
     given = {}
-    for key, value in model.options.items():
-        name = key.removeprefix("options_.")
-        if name == key or (name in (*followed, *_UNSUPPORTED) and value not in ("0", "false")):
-            given[name] = value
+    for name, value in calibration.options.items():
+        if name in (*followed, *_UNSUPPORTED, *_BAND) and name not in own:
+            if isinstance(value, InputError):
+                raise InputError(f"{value} Give {name} as an option of stoch_simul.")
+            if not np.array_equal(value, 0):
+                given[name] = " ".join(map(str, np.ravel(value)))
+    switched_on, band = (given.pop(name, "") for name in _BAND)
+    given |= {"bandpass_filter": band} if switched_on else {}
+    given |= own | ({"bandpass_filter": band} if own.get("bandpass_filter") == "" else {})
     known = followed + _WITHOUT_EFFECT.split()
     for name in given:
         if name in _UNSUPPORTED:

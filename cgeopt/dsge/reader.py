@@ -4,9 +4,11 @@ import re
 from pathlib import Path
 from typing import Literal
 
-from cgeopt.dsge.language import blocks, keywords, matlab
+from cgeopt.dsge.language import blocks, keywords
 from cgeopt.dsge.language.grammar import parse
 from cgeopt.dsge.language.macros import expand
+from cgeopt.dsge.language.matlab import Follower
+from cgeopt.dsge.language.matlab_files import parameters_set_in
 from cgeopt.dsge.language.statements import Statement, split_statements
 from cgeopt.dsge.model import Assignment, Equation, EstimatedParameter, Model, Step, Symbol
 from cgeopt.errors import InputError, did_you_mean, some_of
@@ -46,12 +48,15 @@ class _Reader:
     def __init__(self, files: list[Path], purpose: str) -> None:
         self.files, self.purpose = files, purpose
         self.symbols: dict[str, Symbol] = {}
+        self.follower = Follower(files, self.symbols)
         self.predetermined: set[str] = set()
         self.model_lines: list[Assignment | Equation] = []
         self.model_block: Statement | None = None
         self.linear = self.use_calibration = False
         self.steady_state_model: list[Assignment] = []
         self.steps: list[Step] = []
+        self.homotopy: list[Step] = []
+        self.tried_priors: Statement | None = None
         self.check_steady_state = True
         self.options: dict[str, str] = {}
         self.reported: list[str] = []
@@ -77,6 +82,8 @@ class _Reader:
         if word == "estimation" and self.estimation_options is None:
             self.estimation_options = parse(statement.rest, "command")[0] or {}
             self.estimated_at = statement.place if position < 0 else ""
+        if word in keywords.TRY_PRIORS and self.estimated and "calibration" not in statement.text:
+            self.tried_priors = statement
         if word == "stoch_simul" and position == 0:
             self._stoch_simul(statement)
         elif word == self.purpose and position == 0:
@@ -119,8 +126,9 @@ class _Reader:
                 blocks.require(name, kinds, self.symbols, line.place)
                 self.steps.append(Step("initval", line.place, (name,), value))
         elif word == "homotopy_setup":
-            for line in statement.body:
-                self._homotopy(line)
+            self.homotopy = [blocks.homotopy_step(line, self.symbols) for line in statement.body]
+        elif word == "load_params_and_steady_state":
+            self.steps += blocks.saved_values(statement, self.symbols, self.files)
         elif word == "shocks":
             if "overwrite" in self._options(statement):
                 self.steps.append(Step("clear_shocks", place))
@@ -128,7 +136,11 @@ class _Reader:
             timed = [line for line in statement.body if line.text.lower().startswith("periods")]
             self.not_run += map(str, timed)
         elif word == "steady":
-            self.check_steady_state &= "nocheck" not in self._options(statement)
+            options = self._options(statement)
+            self.check_steady_state &= "nocheck" not in options
+            if options.get("homotopy_mode", "0") != "0":
+                self.steps += self.homotopy
+                self.homotopy = []
             self.steps.append(Step("steady", place))
         elif word == "check":
             self.options |= self._options(statement)
@@ -150,6 +162,11 @@ class _Reader:
         return options or {}, list(dict.fromkeys(names))
 
     def _stoch_simul(self, statement: Statement) -> None:
+        if (earlier := self.tried_priors) and not self.estimated_at:
+            raise InputError(
+                f"{earlier.place}: in Dynare, {earlier.keyword} leaves the estimated parameters at "
+                "values from their priors, and stoch_simul uses those. Move it after stoch_simul."
+            )
         options, self.reported = self._variables(statement)
         self.options |= options
 
@@ -182,33 +199,21 @@ class _Reader:
         self.steps.append(Step("parameter", statement.place, (name,), value))
         return True
 
-    def _homotopy(self, line: Statement) -> None:
-        """A homotopy leaves each of its names at the last value on its line."""
-        target, *values = parse(line, "fields")
-        name = str(target.operations[0].what) if target and values else ""
-        blocks.require(name, ("parameters", "varexo"), self.symbols, line.place)
-        kind = "parameter" if self.symbols[name].kind == "parameters" else "initval"
-        self.steps.append(Step(kind, line.place, (name,), values[-1]))
-
     def _matlab(self, line: Statement) -> bool:
-        followed = True
-        for command in filter(lambda command: command.text, matlab.commands(line)):
-            if option := matlab.option(command):
-                self.options[f"options_.{option[0]}"] = option[1]
-            steps = matlab.steps(command, self.files[0].parent)
-            for step in steps:
-                if step.kind in ("set_param_value", "set_stderr"):
-                    kind = "parameters" if step.kind == "set_param_value" else "varexo"
-                    blocks.require(step.names[0], (kind,), self.symbols, step.place)
-                elif step.kind == "matlab" and step.value and step.names[0] in self.symbols:
-                    self.notes.append(
-                        f"{step.place}: '{step.names[0]}' is assigned inside a Matlab line, so "
-                        "the model does not see it, as in Dynare. Give it a line of its own."
-                    )
-            self.steps += steps
-            plain = all(step.value or step.kind in ("steady", "else", "end") for step in steps)
-            followed &= not option and bool(steps) and plain
-        return followed
+        commands = self.follower.steps(line)
+        steps = [step for command in commands for step in command]
+        for step in steps:
+            if step.kind in ("set_param_value", "set_stderr"):
+                kind = "parameters" if step.kind == "set_param_value" else "varexo"
+                blocks.require(step.names[0], (kind,), self.symbols, step.place)
+            elif step.kind == "option":
+                self.options[f"options_.{step.names[0]}"] = ""
+        self.steps += steps
+        return all(commands) and all(
+            step.kind in ("steady", "else", "end")
+            or (step.value and step.kind not in ("option", "for"))
+            for step in steps
+        )
 
     def _steady_state_line(self, line: Statement) -> Assignment:
         if line.text.startswith("["):
@@ -241,7 +246,7 @@ class _Reader:
         if not script.is_file():
             return
         names = [name for name, symbol in self.symbols.items() if symbol.kind == "parameters"]
-        if changed := matlab.parameters_set_in(script, names):
+        if changed := parameters_set_in(script, names):
             raise InputError(
                 f"{place}: {script.name} sets the parameters {some_of(changed)}, and Matlab is "
                 "not run. Move its formulas into a steady_state_model block, and remove the file."
@@ -253,6 +258,11 @@ class _Reader:
         if not self.model_block:
             raise InputError(f"{last_place}: the file ends with no 'model; ... end;' block.")
         self._check_steady_state_file(self.model_block.place)
+        self.notes += [
+            f"{step.place}: homotopy_setup is not used, since no 'steady' sets homotopy_mode."
+            for step in self.homotopy[:1]
+        ]
+        self.notes += _unseen_assignments(self.steps, self.symbols)
         # Of an occasionally binding constraint, the regime in which it is slack is solved.
         equations = [
             line
@@ -261,7 +271,7 @@ class _Reader:
         ]
         _check_counts(equations, self.symbols, self.model_block.place)
         return Model(
-            files=tuple(self.files),
+            files=tuple(dict.fromkeys(self.files)),
             symbols=self.symbols,
             predetermined=frozenset(self.predetermined),
             linear=self.linear,
@@ -282,6 +292,22 @@ class _Reader:
             not_run=tuple(self.not_run),
             notes=tuple(self.notes),
         )
+
+
+def _unseen_assignments(steps: list[Step], symbols: dict[str, Symbol]) -> list[str]:
+    """A note on the parameters whose last value reaches Matlab, and not the model."""
+    unseen: dict[str, Step] = {}
+    for step in filter(lambda step: step.value and step.names, steps):
+        name = step.names[0]
+        if step.kind == "matlab" and name in symbols and symbols[name].kind == "parameters":
+            unseen[name] = step
+        elif step.kind in ("parameter", "set_param_value"):
+            unseen.pop(name, None)
+    return [
+        f"{step.place}: Matlab assigns {some_of(list(unseen))} where the model does not see it, as "
+        "in Dynare. Give a parameter a line of its own in the model file, or use set_param_value."
+        for step in list(unseen.values())[:1]
+    ]
 
 
 def _check_ended(command: Statement) -> None:

@@ -35,9 +35,9 @@ def solve(
         model = read_model(model)
     system = model if isinstance(model, System) else compile_model(model)
     model, settings = system.model, dict(settings or {})
-    options = read_options(model)
     _require_estimates(model, settings)
     calibration = calibrate(model, settings)
+    options = read_options(model, calibration)
     try:
         near = calibrate(model) if settings else None
     except InputError:

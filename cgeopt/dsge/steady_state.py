@@ -1,6 +1,6 @@
 """The steady state: from the file's formulas or by Newton's method, and always verified."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -106,7 +106,7 @@ def _searched(static: _Static, start: Array, near: Calibration | None) -> Steady
         if not static.solved(found):
             best = min(best, found, key=lambda values: static.errors(values).max())
         elif not (_ran_away(static, start, found) or _collapsed(static, found)):
-            return static.result(_tidied(static, found), *_not_unique(static, start, found))
+            return _chosen(static, start, found)
     if np.abs(static(start)[0]).max() <= _SUPPLIED_TOLERANCE:
         return static.result(start, "The steady state in initval is only approximate.")
     raise SolveError(
@@ -159,7 +159,7 @@ def _attempts(static: _Static, start: Array, near: Calibration | None) -> Iterat
             yield _newton(static, found.x)
 
 
-def _newton(static: _Static, values: Array, scaled: bool = True) -> Array:
+def _newton(static: _Static, values: Array, scaled: bool = True, held: Sequence[int] = ()) -> Array:
     """Damped steps of least length, so that what a unit root leaves free stays where it starts."""
     residuals, jacobian, sizes = static(values)
     for _ in range(100):
@@ -168,6 +168,7 @@ def _newton(static: _Static, values: Array, scaled: bool = True) -> Array:
         if np.abs(residuals / sizes).max() <= 1e-15:
             break
         units = np.maximum(np.abs(values), 1.0)
+        units[list(held)] = 0
         matrix = np.nan_to_num(jacobian * units / sizes[:, None])
         step = units * linalg.lstsq(matrix, -residuals / sizes, 1e-13, lapack_driver="gelsy")[0]
         weights = 1 / sizes if scaled else np.ones_like(sizes)
@@ -207,15 +208,37 @@ def _tidied(static: _Static, values: Array) -> Array:
     return tidy if static.solved(tidy) else values
 
 
-def _not_unique(static: _Static, start: Array, found: Array) -> list[str]:
+def _chosen(static: _Static, start: Array, found: Array) -> SteadyState:
+    """The steady state that was found or, of many, the one that initval points to."""
+    model, directions = static.system.model, _free_directions(static, found)
+    if not len(directions) or np.allclose(start, found, rtol=1e-5, atol=1e-8):
+        return static.result(_tidied(static, found))
+    # A linear model takes the nearest, as in Dynare. Otherwise initval fixes a unit root's level.
+    if not model.linear:
+        held, values = _levels_to_hold(static.system, start, directions), found.copy()
+        values[held] = start[held]
+        if static.solved(values := _newton(static, values, held=held)):
+            found = values
+    free = np.abs(directions).max(axis=0) > 1e-6
+    names = [name for name, loose in zip(model.variables, free, strict=True) if loose]
+    return static.result(
+        _tidied(static, found),
+        f"The steady state of {some_of(names)} is not unique. The one found from initval is used; "
+        "to choose another, write a steady_state_model block.",
+    )
+
+
+def _free_directions(static: _Static, found: Array) -> Array:
     _, jacobian, sizes = static(found)
-    if np.allclose(start, found, rtol=1e-5, atol=1e-8) or not np.isfinite(jacobian).all():
-        return []
+    if not np.isfinite(jacobian).all():
+        return np.zeros((0, len(found)))
     matrix = np.nan_to_num(jacobian * np.maximum(np.abs(found), 1e-3) / sizes[:, None])
     _, strengths, directions = linalg.svd(matrix)
-    free = np.abs(directions[strengths < 1e-12]).max(axis=0, initial=0) > 1e-6
-    names = [name for name, loose in zip(static.system.model.variables, free, strict=True) if loose]
-    return [
-        f"The steady state of {some_of(names)} is not unique. The one found from initval is used; "
-        "to choose another, write a steady_state_model block."
-    ] * bool(names)
+    return directions[strengths < 1e-12]
+
+
+def _levels_to_hold(system: System, start: Array, directions: Array) -> list[int]:
+    """A variable for each free direction: states first, and first those that initval gives."""
+    weights = [1e3 ** (2 * (i in system.lagged) + (x != 0)) for i, x in enumerate(start)]
+    sizes = np.where(np.abs(directions).max(axis=0) > 1e-6, weights, 0)
+    return list(linalg.qr(directions * sizes, mode="r", pivoting=True)[1][: len(directions)])

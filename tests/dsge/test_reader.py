@@ -51,7 +51,9 @@ def persistence(solution):
         ("rho = mystery(3);\nhalf = 0.1;", 0.1),
         ("options_.qz_criterium = 1+1e-6;", 0.4),
         ("save_params_and_steady_state('a.txt'); forecast(periods=4) x;", 0.4),
-        ("homotopy_setup; half, 0.1, 0.6; end; steady;", 0.6),
+        ("homotopy_setup; half, 0.1, 0.6; end; steady(homotopy_mode=1);", 0.6),
+        ("homotopy_setup; half, 0.1, 0.6; end; steady;", 0.4),
+        ("identification;", 0.4),
         ("@#define f(n) = n/10\n@#for i in 1:2:5\nhalf = @{f(i)};\n@#endfor", 0.5),
         ('// @{undefined}\n@#ifdef other\n@#error "no"\n@#endif', 0.4),
         ("half = 0" + " + 0.0001" * 3000 + ";", 0.3),
@@ -99,7 +101,9 @@ def test_a_parameter_that_the_steady_state_computes_cannot_be_set(solved):
     [
         ("ramsey_model;", "optimal policy"),
         ("trend_var(growth_factor=rho) A;", "detrending"),
-        ("load_params_and_steady_state('a.txt');", "saved values"),
+        ("load_params_and_steady_state('a.txt');", "saved values 'a.txt' are missing"),
+        ("estimated_params; half, 0.1; end; identification;", "Move it after stoch_simul"),
+        ("estimated_params; half, 0.1; end; dynare_sensitivity;", "Move it after stoch_simul"),
         ("M_.params(2) = 0.5;", "Matlab is not run"),
         ("M_.Sigma_e = eye(1);", "Matlab is not run"),
         ("eval(['M_.params(i) = ' name])", "Matlab is not run"),
@@ -109,9 +113,12 @@ def test_a_parameter_that_the_steady_state_computes_cannot_be_set(solved):
         ("for i = 1:3\nhalf = 0.1;\nend", "inside the Matlab block"),
         ("if 0", "would skip"),
         ("steady; half = x;", "value that 'steady' finds"),
-        ("half = __import__('os');", "cannot be used as a number"),
+        ("half = __import__('os');", "'__import__' is not declared"),
+        ("half = 2*'a';", "cannot be used as a number"),
         ("half = 2^3^2;", "unclear"),
         ("half = log(-1);", "not a number"),
+        ("\u061bhalf = 0.1;", "stray character"),
+        ("\x1b[1mshocks; var e = 1; end;", "stray character"),
         ("half = 0,5;", "not expected"),
         ("x = 1;", "not a declared parameter"),
         ("var rho;", "already declared"),
@@ -145,7 +152,7 @@ def test_what_would_change_the_answer_is_refused_with_its_line(solved, before, m
 def test_matlab_files_beside_the_model_may_not_set_its_parameters(solved, write):
     write("half = M_.params(2);\nx = 0;", "m_steadystate.m")
     assert "m_steadystate.m" in solved(model()).model.not_run
-    write("set_param_value('half', 0.1);", "mine.m")
+    write("function mine\nset_param_value('half', 0.1);", "mine.m")
     with pytest.raises(InputError, match=r"line 7.*Matlab is not run"):
         solved(model("mine;"))
     write("half = 0.1;\nx = 0;", "m_steadystate.m")

@@ -3,10 +3,12 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from pathlib import Path
 
 from cgeopt.dsge.language.expressions import Expression, Operation
 from cgeopt.dsge.language.grammar import parse
-from cgeopt.dsge.language.source import shorten
+from cgeopt.dsge.language.matlab_files import beside
+from cgeopt.dsge.language.source import read_lines, shorten
 from cgeopt.dsge.language.statements import NAME, Statement
 from cgeopt.dsge.model import Assignment, Equation, EstimatedParameter, Step, Symbol
 from cgeopt.errors import InputError, did_you_mean
@@ -42,6 +44,35 @@ def model_line(statement: Statement) -> Assignment | Equation:
     tags, left, right = parse(statement, "equation")
     operations = left.operations + ((*right.operations, Operation("-", 2)) if right else ())
     return Equation(Expression(operations, statement.places), shorten(statement.text), tags)
+
+
+def _setting(name: str, value: Expression | None, symbols: Symbols, place: str) -> Step:
+    kind = "parameter" if symbols[name].kind == "parameters" else "initval"
+    return Step(kind, place, (name,), value)
+
+
+def homotopy_step(line: Statement, symbols: Symbols) -> Step:
+    """A homotopy leaves each of its names at the last value on its line."""
+    target, *values = parse(line, "fields")
+    name = str(target.operations[0].what) if target and values else ""
+    require(name, ("parameters", "varexo"), symbols, line.place)
+    return _setting(name, values[-1], symbols, line.place)
+
+
+def saved_values(command: Statement, symbols: Symbols, files: list[Path]) -> Iterator[Step]:
+    """Each line that save_params_and_steady_state writes is a name and a number."""
+    name = command.rest.text.strip().strip("()").strip().strip("'\"")
+    path = beside(files[0].parent, name)
+    if not path:
+        raise InputError(
+            f"{command.place}: the saved values '{shorten(name)}' are missing. "
+            "Put that file beside the model."
+        )
+    files.append(path)
+    for text, place in filter(lambda line: line.text.strip(), read_lines(path)):
+        name, value = assignment(Statement(" = ".join(text.split(maxsplit=1)), (place,)))
+        if name in symbols:
+            yield _setting(name, value, symbols, place)
 
 
 def shock_steps(block: Statement, symbols: Symbols) -> list[Step]:

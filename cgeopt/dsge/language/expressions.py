@@ -48,7 +48,7 @@ def _norminv(share: Any, mean: Any = 0, deviation: Any = 1) -> Any:
 
 
 _ONE = "exp log log10 sqrt sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh erf sign"
-_FUNCTIONS: dict[tuple[str, int], Callable[..., Any]] = {
+FUNCTIONS: dict[tuple[str, int], Callable[..., Any]] = {
     **{(name, 1): getattr(ca, name) for name in [*_ONE.split(), "floor", "ceil"]},
     ("+", 2): operator.add, ("-", 2): operator.sub, ("*", 2): operator.mul,
     ("/", 2): operator.truediv, ("^", 2): operator.pow, ("-", 1): operator.neg,
@@ -64,7 +64,7 @@ _FUNCTIONS: dict[tuple[str, int], Callable[..., Any]] = {
     ("normpdf", 1): _normpdf, ("normpdf", 3): _normpdf,
     ("norminv", 1): _norminv, ("norminv", 3): _norminv,
 }  # fmt: skip
-_CONSTANTS = {"inf": math.inf, "nan": math.nan}
+CONSTANTS = {"inf": math.inf, "nan": math.nan}
 
 # The value of a name at a lead or lag, or None for an unknown name. Its last argument is the place.
 Lookup = Callable[[str, int, str], Any]
@@ -85,12 +85,12 @@ def evaluate(expression: Expression, lookup: Lookup, operators: Operators | None
             stack.append(
                 lookup(what, periods(arguments[0], what, place), place) if count else known
             )
-        elif key in _FUNCTIONS:
-            stack.append(_FUNCTIONS[key](*arguments))
+        elif key in FUNCTIONS:
+            stack.append(FUNCTIONS[key](*arguments))
         elif operators and key in operators:
             stack.append(operators[key](*arguments, place))
-        elif not count and key[0] in _CONSTANTS:
-            stack.append(ca.SX(_CONSTANTS[key[0]]))
+        elif not count and key[0] in CONSTANTS:
+            stack.append(ca.SX(CONSTANTS[key[0]]))
         else:
             raise UnknownNameError(what, count, place)
     return stack.pop()
@@ -111,7 +111,7 @@ def periods(value: Any, name: str, place: str) -> int:
 class UnknownNameError(InputError):
     def __init__(self, name: str, arguments: int, place: str) -> None:
         self.name = name
-        if any(name.lower() == function for function, _ in _FUNCTIONS):
+        if any(name.lower() == function for function, _ in FUNCTIONS):
             fault = f"the function {name} cannot take {arguments} arguments"
         elif name[0] in "'\"":
             fault = f"the text {shorten(name)} cannot be used as a number"

@@ -58,7 +58,7 @@ Postfix = list[Operation]
 
 
 @v_args(inline=True)
-class _Builder(Transformer):
+class Builder(Transformer):
     """Runs as the parser reduces, so that no tree is built and nothing recurses."""
 
     def number(self, token: Token) -> Postfix:
@@ -102,7 +102,7 @@ class _Builder(Transformer):
 @cache
 def _parser() -> Lark:
     starts = ["declaration", "command", "assignment", "equation", "fields", "shock"]
-    return Lark(_GRAMMAR, parser="lalr", start=starts, transformer=_Builder())
+    return Lark(_GRAMMAR, parser="lalr", start=starts, transformer=Builder())
 
 
 def parse(statement: Statement, form: str) -> list[Any]:

@@ -44,10 +44,12 @@ REFUSED_ANYWHERE = {
 # These change values, and so matter only before the model is solved.
 REFUSED_BEFORE = {
     "osr": _POLICY,
-    "load_params_and_steady_state": "saved values are not loaded. Assign them in the file",
     "initval_file": "saved values are not loaded. Put them in an initval block",
     "method_of_moments": "this estimation is not run, and it changes the parameters. Remove it",
 }
+
+# These leave the parameters in estimated_params at prior means or draws, for later commands.
+TRY_PRIORS = _words("identification dynare_sensitivity sensitivity")
 
 REFUSED_IN_ESTIMATION = _words("""
     observation_trends deterministic_trends heteroskedastic_shocks filter_initial_state
@@ -68,6 +70,7 @@ KEYWORDS = (
     realtime_shock_decomposition initial_condition_decomposition squeeze_shock_decomposition
     write_latex_dynamic_model write_latex_static_model write_latex_original_model
     write_latex_steady_state_model save_params_and_steady_state histval_file
+    load_params_and_steady_state
     smoother2histval rplot dynatype dynasave dsample periods set_time unit_root_vars
     bvar_density bvar_forecast sbvar prior_function posterior_function occbin_graph
     occbin_write_regimes perfect_foresight_with_expectation_errors_solver var_model

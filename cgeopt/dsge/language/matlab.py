@@ -1,24 +1,29 @@
 """What a Matlab line would do to the model's values. The line itself is never run.
 
-Plain arithmetic is followed. Whatever else a line assigns becomes unknown, which is an error
-only if the model needs it. A line that reaches into Dynare's own structures is refused.
+Formulas, branches and saved values are followed. Whatever else a line assigns becomes unknown,
+which is an error only if the model needs it. A line that reaches into Dynare's own structures
+is refused.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 from pathlib import Path
 
-from cgeopt.dsge.language.expressions import Expression, evaluate
-from cgeopt.dsge.language.grammar import parse
-from cgeopt.dsge.language.keywords import KEYWORDS
-from cgeopt.dsge.language.source import read_lines, shorten
-from cgeopt.dsge.language.statements import NAME, Statement
-from cgeopt.dsge.model import Step
+from cgeopt.dsge.language.expressions import Expression, Operation
+from cgeopt.dsge.language.keywords import BLOCKS, KEYWORDS
+from cgeopt.dsge.language.matlab_files import beside, code_of, saved_variables
+from cgeopt.dsge.language.matlab_values import formula
+from cgeopt.dsge.language.source import shorten
+from cgeopt.dsge.language.statements import NAME, STRING, Statement, split_matlab
+from cgeopt.dsge.model import Step, Symbol
 from cgeopt.errors import InputError
 
-_STRING = r"""(?<![\w)\]}.'])'(?:[^']|'')*+'|"[^"]*\""""
-_PIECE = re.compile(rf"{_STRING}|.", re.DOTALL)
+# Scripts and MAT-files past these limits count as unreadable.
+MOST_FILES = 50
+MOST_BYTES = 1_000_000
+
+_PIECE = re.compile(rf"{STRING}|.", re.DOTALL)
 _ASSIGNMENT = re.compile(r"([^=]*[^=<>~!])=(?!=)(.*)", re.DOTALL)
 _SETTER = re.compile(
     rf"""set_(param_value|shock_stderr_value)\s*\(\s*['"]({NAME})['"]\s*,(.*)\)""", re.DOTALL
@@ -29,13 +34,124 @@ _REACHES_IN = re.compile(
     r"|^(M_|oo_|Sigma_e)\s*=|^\[[^]]{0,200}\bM_\b[^]]{0,200}\]\s*="
 )
 _OPTION = re.compile(r"options_\.([\w.]+)\s*=\s*(.*)", re.DOTALL)
-_LOOPS = ("for", "parfor", "while", "switch", "try", "function")
+_FOR = re.compile(rf"(?:par)?for\b\s*(\()?\s*({NAME})\s*=(.*)(?(1)\))", re.DOTALL)
+_LOAD = re.compile(
+    rf"""(?:({NAME})\s*=\s*)?load(?:\s*\(\s*['"]([^'"]+)['"]\s*\)|\s+'?([^\s']+)'?)"""
+)
+# The usual loop that gives each parameter the Matlab variable of its name; blanks are removed.
+_COPY_LOOP = re.compile(
+    r"for(\w+)=1:(?:(\d{1,5})|M_\.param_nbr|(?:length|numel)\(M_\.param(?:s|_names)\))\n"
+    r"(\w+)=(?:deblank\(|char\()*M_\.param_names[({]\1(?:,:)?[)}]\)*\n"
+    r"eval\(\['M_\.params\(\1\)=',?\3,?';'\]\)"
+)
+_UNFOLLOWED_BLOCKS = ("for", "parfor", "while", "try", "function")
 _ENDS = ("end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch", "endfunction")
 _LOADERS = ("load", "eval", "evalc", "evalin", "assignin", "run")
-_HARMLESS = re.compile(r"clc|clear|close|tic|toc|figure|skipline|format|(write|collect)_latex_\w+")
+_HARMLESS = re.compile(
+    r"cl[cf]|clear(vars)?|close|tic|toc|figure|skipline|format|drawnow|pause|hold|grid|diary|whos?"
+    r"|catch|return|(write|collect)_latex_\w+|send_\w+_to_workspace"
+)
+_CHOICE = "switch value"  # No Matlab name has a blank.
 
 
-def commands(line: Statement) -> Iterator[Statement]:
+class Follower:
+    """Turns the Matlab lines of one model file into steps."""
+
+    def __init__(self, files: list[Path], symbols: Mapping[str, Symbol]) -> None:
+        self._files, self._symbols, self._folder = files, symbols, files[0].parent
+        self._recent = ["", ""]
+        self._files_read = self._bytes_read = 0
+        self._elsewhere = False
+        self._setters: dict[str, bool] = {}
+
+    def steps(self, line: Statement) -> list[list[Step]]:
+        """The steps of each command on the line."""
+        found = []
+        for command in filter(lambda command: command.text, _commands(line)):
+            self._recent = [*self._recent[-2:], re.sub(r"\s", "", command.text)]
+            found.append(self._copied(command) or self._command(command))
+        return found
+
+    def _command(self, command: Statement) -> list[Step]:
+        text, place = command.text, command.place
+        first = re.match(NAME, text)
+        word = first[0] if first else ""
+        _refuse_stray_character(command)
+        if not _REACHES_IN.search(text) and (steps := _control(word, command)):
+            return steps
+        if word == "else" and not text[4:].strip().startswith("else"):
+            return [Step(word, place), *self._command(Statement(text[4:].strip(), command.places))]
+        if word == "resid" and "=" not in text:
+            return [Step("steady", place)]
+        if setter := _SETTER.fullmatch(text):
+            kind = "set_param_value" if setter[1] == "param_value" else "set_stderr"
+            return [Step(kind, place, (setter[2],), formula(setter[3], command.places))]
+        if steps := self._script(text) or self._saved(command):
+            return steps
+        if _REACHES_IN.search(text) or any(map(self._sets_values, re.findall(NAME, text))):
+            raise _refusal(command)
+        if word in _LOADERS:
+            return [Step("load", place)]
+        if steps := _assignment(command):
+            return steps
+        self._elsewhere |= word in ("cd", "chdir")
+        _refuse_misspelling(word, place)
+        unknown = word and text == word and not _HARMLESS.fullmatch(word)
+        return [Step("load", place, (word,))] if unknown else []
+
+    def _copied(self, command: Statement) -> list[Step]:
+        found = _COPY_LOOP.fullmatch("\n".join(self._recent))
+        if not found:
+            return []
+        names = [name for name, symbol in self._symbols.items() if symbol.kind == "parameters"]
+        place = command.place
+        copies = [
+            Step("set_param_value", place, (name,), Expression((Operation(name),), (place,)))
+            for name in names[: int(found[2]) if found[2] else None]
+        ]
+        # The copies stand outside the loop, which is opened again for its own 'end'.
+        return [Step("end", place), *copies, Step("if", place)]
+
+    def _file(self, name: str) -> Path | None:
+        path = None if self._elsewhere else beside(self._folder, name)
+        if path:
+            self._files_read += 1
+            self._bytes_read += path.stat().st_size
+        return path if self._files_read <= MOST_FILES and self._bytes_read <= MOST_BYTES else None
+
+    def _script(self, name: str) -> list[Step]:
+        """A script's lines count as if they stood in the model file."""
+        path = self._file(f"{name}.m") if re.fullmatch(NAME, name) else None
+        lines = split_matlab(code_of(path)) if path else []
+        if not path or any(re.search(r"\b(function|return)\b", line.text) for line in lines):
+            return []
+        self._files.append(path)
+        return [step for line in lines for steps in self.steps(line) for step in steps]
+
+    def _saved(self, command: Statement) -> list[Step]:
+        found, place = _LOAD.fullmatch(command.text), command.place
+        name = (found[2] or found[3]) if found else ""
+        path = self._file(name if Path(name).suffix else f"{name}.mat") if name else None
+        variables = saved_variables(path, place) if path else None
+        if not (found and path and variables):
+            return []
+        if not found[1] and {"M_", "oo_", "options_"} & variables.keys():
+            raise _refusal(command)
+        self._files.append(path)
+        holder = [Step("matlab", place, (found[1],))] if found[1] else []
+        prefix = f"{found[1]}." if found[1] else ""
+        return holder + [Step("matlab", place, (prefix + k,), x) for k, x in variables.items()]
+
+    def _sets_values(self, name: str) -> bool:
+        """Whether the name is of a Matlab file beside the model that changes the model's values."""
+        if name not in self._setters:
+            path = beside(self._folder, f"{name}.m")
+            lines = code_of(path) if path else []
+            self._setters[name] = any(_REACHES_IN.search(x.text.partition("%")[0]) for x in lines)
+        return self._setters[name]
+
+
+def _commands(line: Statement) -> Iterator[Statement]:
     """The line's commands, which commas and semicolons outside brackets keep apart."""
     depth, pieces = 0, []
     for piece in _PIECE.findall(line.text + ";"):
@@ -48,86 +164,61 @@ def commands(line: Statement) -> Iterator[Statement]:
         yield Statement("".join(pieces).strip(), line.places)
 
 
-def option(command: Statement) -> tuple[str, str] | None:
-    """The name and value in `options_.NAME = VALUE`."""
-    found = _OPTION.fullmatch(command.text)
-    if not found:
-        return None
-    value = _arithmetic(found[2], command)
-    try:
-        return found[1], f"{float(evaluate(value, lambda *_: None)):.17g}" if value else found[2]
-    except InputError:
-        return found[1], found[2]
-
-
-def steps(command: Statement, folder: Path) -> list[Step]:
-    text, place = command.text, command.place
-    first = re.match(NAME, text)
-    word = first[0] if first else ""
-    if word in ("if", "elseif", *_LOOPS) and not _REACHES_IN.search(text):
-        condition = None if word in _LOOPS else _arithmetic(text[len(word) :], command)
-        assigned = tuple(re.findall(rf"\b({NAME})\s*=(?!=)", text))
-        opening = Step("elseif" if word == "elseif" else "if", place, value=condition)
-        return [opening, Step("matlab", place, assigned)] if assigned else [opening]
-    if word == "else" and not text[4:].strip().startswith("else"):
-        return [Step(word, place), *steps(Statement(text[4:].strip(), command.places), folder)]
+def _control(word: str, command: Statement) -> list[Step]:
+    """The steps of a command that opens, parts or closes a block."""
+    text, place, places = command.text, command.place, command.places
+    rest = text[len(word) :]
+    if (loop := _FOR.fullmatch(text)) and (values := formula(loop[3], places)):
+        return [Step("for", place, (loop[2],), values)]
     if word in _ENDS:
         return [Step("end", place)]
-    if word == "resid" and "=" not in text:
-        return [Step("steady", place)]
-    if setter := _SETTER.fullmatch(text):
-        kind = "set_param_value" if setter[1] == "param_value" else "set_stderr"
-        return [Step(kind, place, (setter[2],), _arithmetic(setter[3], command))]
-    if _REACHES_IN.search(text) or _calls_setter(text, folder):
-        raise InputError(
-            f"{place}: the Matlab command '{shorten(text)}' changes the model's values, and "
-            "Matlab is not run. Replace it with plain assignments, such as 'beta = 0.99;'."
-        )
-    if word in _LOADERS:
-        return [Step("load", place)]
-    if assignment := _ASSIGNMENT.fullmatch(re.sub(_STRING, "''", text)):
-        target = assignment[1].strip()
-        if re.fullmatch(rf"{NAME}(\.{NAME})*", target):
-            return [Step("matlab", place, (target,), _arithmetic(assignment[2], command))]
-        names = re.findall(NAME, target)
-        return [Step("matlab", place, tuple(names if target[0] == "[" else names[:1]))]
-    _refuse_misspelling(word, place)
-    return [Step("load", place)] if word and text == word and not _HARMLESS.fullmatch(word) else []
+    if word in ("break", "continue", "otherwise"):
+        steps = [Step("else" if word == "otherwise" else "jump", place)]
+    elif word == "switch":
+        choice = Step("matlab", place, (_CHOICE,), formula(rest, places))
+        steps = [choice, Step("if", place, value=formula("0", places))]
+    elif word == "case":
+        case = formula(rest, places)
+        test = (Operation(_CHOICE), Operation("isequal", 2))
+        steps = [Step("elseif", place, value=case and Expression(case.operations + test, places))]
+    elif word in ("if", "elseif"):
+        steps = [Step(word, place, value=formula(rest, places))]
+    elif word in _UNFOLLOWED_BLOCKS:
+        steps = [Step("if", place)]
+    else:
+        return []
+    assigned = tuple(re.findall(rf"\b({NAME})\s*=(?!=)", text))
+    return steps + [Step("matlab", place, assigned)] * bool(assigned)
 
 
-def _arithmetic(text: str, command: Statement) -> Expression | None:
-    plain = re.sub(r"\.(?=[*/^])", "", text.replace("~=", "!="))
-    plain = re.sub(r"\btrue\b", "1", re.sub(r"\bfalse\b", "0", plain))
-    try:
-        (value,) = parse(Statement(plain, command.places), "fields")
-    except (InputError, ValueError):
-        return None
-    return value
+def _assignment(command: Statement) -> list[Step]:
+    text, place = command.text, command.place
+    if option := _OPTION.fullmatch(text):
+        return [Step("option", place, (option[1],), formula(option[2], command.places))]
+    blanked = re.sub(STRING, lambda found: " " * len(found[0]), text)
+    found = _ASSIGNMENT.fullmatch(blanked)
+    if not found or not (target := found[1].strip()):
+        return []
+    if re.fullmatch(rf"{NAME}(\.{NAME})*", target):
+        return [Step("matlab", place, (target,), formula(text[found.start(2) :], command.places))]
+    names = re.findall(rf"{NAME}(?:\.{NAME})*", target)
+    return [Step("matlab", place, tuple(names if target[0] == "[" else names[:1]))]
 
 
-def _calls_setter(text: str, folder: Path) -> bool:
-    """Whether the command names a Matlab file beside the model that changes the model's values."""
-    scripts = [folder / f"{name}.m" for name in set(re.findall(NAME, text)) if len(name) < 64]
-    return any(
-        _REACHES_IN.search(line.text.partition("%")[0])
-        for script in scripts
-        if script.is_file()
-        for line in read_lines(script)
+def _refusal(command: Statement) -> InputError:
+    return InputError(
+        f"{command.place}: the Matlab command '{shorten(command.text)}' changes the model's "
+        "values, and Matlab is not run. Replace it with plain assignments, such as 'beta = 0.99;'."
     )
+
+
+def _refuse_stray_character(command: Statement) -> None:
+    """One ahead of a Dynare statement would make it pass for Matlab, and so drop it unseen."""
+    text = command.text
+    if re.match(r"[^ -~]", text) and ("=" in text or any(word in text for word in BLOCKS)):
+        raise InputError(f"{command.place}: remove the stray character {text[0]!a} at the start.")
 
 
 def _refuse_misspelling(word: str, place: str) -> None:
     if 4 < len(word) < 40 and (near := get_close_matches(word.lower(), KEYWORDS, 1, 0.9)):
         raise InputError(f"{place}: '{word}' is not a Dynare command. Did you mean '{near[0]}'?")
-
-
-def parameters_set_in(script: Path, parameters: list[str]) -> list[str]:
-    """The parameters to which a Matlab file gives values of its own."""
-    code = "\n".join(line.text.partition("%")[0] for line in read_lines(script))
-    copied = r"\s*(?:M_\.params|get_param_by_name)\s*\([^;\n]*\)\s*;"
-    names = set(re.findall(rf"\b({NAME})\s*=(?!=|{copied})", code))
-    names.update(re.findall(rf"set_param_value\s*\(\s*'({NAME})'", code))
-    for targets in re.findall(r"\[([\w ,~]*)\]\s*=(?!=)", code):
-        names.update(re.findall(NAME, targets))
-    by_position = re.findall(r"\b(params\((?:\d+|strmatch.*|strcmp.*)\))\s*=(?!=)", code)
-    return [name for name in parameters if name in names] + by_position

@@ -15,6 +15,7 @@ from cgeopt.dsge.language.source import Line, shorten
 from cgeopt.errors import InputError
 
 NAME = r"[A-Za-z_][A-Za-z0-9_]*"
+STRING = r"""(?<![\w)\]}.'])'(?:[^']|'')*+'|"[^"]*\""""
 
 _COMMENT = r"(?P<comment>(?://|%)[^\n]*|/\*.*?\*/)|(?P<unclosed>/\*)"
 _GAP = re.compile(rf"[\s;]+|{_COMMENT}", re.DOTALL)
@@ -53,7 +54,31 @@ class Statement:
 
 
 def split_statements(lines: list[Line]) -> list[Statement]:
-    return list(_Scanner(lines).statements())
+    return _with_whole_matrices(_Scanner(lines).statements())
+
+
+def split_matlab(lines: list[Line]) -> list[Statement]:
+    return _with_whole_matrices(_Scanner(lines).matlab_lines())
+
+
+def _with_whole_matrices(statements: Iterator[Statement]) -> list[Statement]:
+    """A Matlab matrix may run over several lines, each of which is a row."""
+    groups: list[list[Statement]] = []
+    depth = 0
+    for statement in statements:
+        if statement.keyword != "matlab" or depth <= 0:
+            groups.append([])
+            depth = 0
+        groups[-1].append(statement)
+        if statement.keyword == "matlab":
+            bare = re.sub(STRING, "", statement.text)
+            depth += bare.count("[") - bare.count("]")
+    return [_joined(rows) if rows[1:] else rows[0] for rows in groups]
+
+
+def _joined(rows: list[Statement]) -> Statement:
+    places = tuple(place for row in rows for place in row.places)
+    return Statement(";".join(row.text for row in rows), places, "matlab")
 
 
 class _Scanner:
@@ -74,6 +99,10 @@ class _Scanner:
                 yield self._take(_DYNARE)
             else:
                 yield self._take(_MATLAB, "matlab")
+
+    def matlab_lines(self) -> Iterator[Statement]:
+        while self._skip_gap():
+            yield self._take(_MATLAB, "matlab")
 
     def _command(self, keyword: str) -> Iterator[Statement]:
         head = self._take(_DYNARE, keyword)
