@@ -42,4 +42,4 @@ def with_portfolio(
         ],
         cautions=[*paper.cautions, caution, *earned.cautions],
     )
-    return paper, earned.inputs
+    return paper, earned.files

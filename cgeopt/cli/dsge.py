@@ -99,7 +99,8 @@ def _show(results: "Results") -> None:
         ]
         for name in shown_variables(results)
     ]
-    show_table(f"{case}: one stable solution", ["Variable", "Steady state", "Deviation"], rows)
+    headings = ["Variable", "Steady state", "Standard deviation"]
+    show_table(f"{case}: one stable solution", headings, rows)
     for line in model.not_run[:_MOST_LINES]:
         say(f"Not run: {line}")
     if len(model.not_run) > _MOST_LINES:

@@ -68,8 +68,12 @@ def dsge_report(results: Results, files: Sequence[StrPath]) -> Report:
 
 def shown_variables(results: Results) -> list[str]:
     """Those that the paper or the file's stoch_simul singles out, or else the first that move."""
-    model, deviations = results.solution.model, results.solution.deviations
-    moving = [name for name in model.variables if deviations[name] != 0]
+    return _shown(results, results.solution.deviations != 0)
+
+
+def _shown(results: Results, moves: pd.Series) -> list[str]:
+    model = results.solution.model
+    moving = [name for name in dict.fromkeys(model.observed + model.variables) if moves[name]]
     chosen = results.paper.shown if results.paper else model.reported or moving or model.variables
     return list(chosen[:_MOST_CHARTS])
 
@@ -97,9 +101,10 @@ def _levels(solution: Solution) -> pd.DataFrame:
 
 def _summary(results: Results) -> list[Block]:
     solution, model = results.solution, results.solution.model
+    size = "100 units" if solution.options.relative_responses else "one standard deviation"
     facts = [
         f"The model has {len(model.variables)} variables and {len(model.shocks)} shocks, and one "
-        "stable solution. Responses follow a shock of one standard deviation, which hits in "
+        f"stable solution. Responses follow a shock of {size}, which hits in "
         f"{_period(results).lower()} 1."
     ]
     if results.paper:
@@ -134,7 +139,7 @@ def _summary(results: Results) -> list[Block]:
 def _units(results: Results) -> str:
     if results.paper and results.solution.model.linear:
         return "log deviations, so that 0.01 is 1%"
-    return _OWN_UNITS
+    return "logarithms" if results.solution.options.loglinear else _OWN_UNITS
 
 
 def _experiment_grid(comparison: Comparison) -> Grid:
@@ -224,7 +229,8 @@ def _variances(results: Results, chart: Bars | None) -> list[Block]:
 
 def _response_grid(results: Results, shock: str) -> Grid:
     solution, model = results.solution, results.solution.model
-    paths, shown = solution.responses(shock, results.periods), shown_variables(results)
+    paths = solution.responses(shock, results.periods)
+    shown = _shown(results, paths.any())
     moving = [name for name in shown if paths[name].any()]
     charts = [
         Lines(
@@ -252,9 +258,8 @@ def _response_sheet(results: Results, shock: str, grid: Grid) -> Sheet:
         formats="0.000000",
         note="results.csv has every period.",
     )
-    title = (
-        f"A shock of {solution.shock_deviations[shock]:.4g} to {full_name(solution.model, shock)}"
-    )
+    size = 100 if solution.options.relative_responses else solution.shock_deviations[shock]
+    title = f"A shock of {size:.4g} to {full_name(solution.model, shock)}"
     return Sheet(f"Shock {shock}", [grid, table], title)
 
 

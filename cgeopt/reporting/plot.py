@@ -157,9 +157,15 @@ def _lines(chart: Lines, look: Look, width: float) -> Plot:
     x = _values(chart.data.index)
     x_scale = _scale([x], percent=False)
     if (x % 1 == 0).all() and x.max() > x.min():
-        step = _round_step(max((x.max() - x.min()) / max((width - 90) / 60, 2), 1))
-        x_scale = Scale(x.min(), x.max(), step, counts=True)
+        x_scale = _counting_scale(x.min(), x.max(), width)
     return replace(plot, series=[replace(line, x=x) for line in lines], x_scale=x_scale)
+
+
+def _counting_scale(first: float, last: float, width: float) -> Scale:
+    """Excel counts ticks from the axis's start, so periods from 1 get an axis from 0."""
+    room = 15 * max(len(f"{last:.0f}"), 2)
+    step = _round_step(max((last - first) / max((width - 90) / room, 2), 1))
+    return Scale(0 if first == 1 and step > 1 else first, last, step, counts=True)
 
 
 def _bars(chart: Bars, look: Look, width: float) -> Plot:

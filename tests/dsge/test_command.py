@@ -1,12 +1,18 @@
+from dataclasses import replace
+
 import openpyxl
 import pandas as pd
 import pytest
 
+from cgeopt.analysis import dsge_portfolio
 from cgeopt.analysis.dsge_portfolio import with_portfolio
 from cgeopt.dsge.papers import read_paper
 from cgeopt.dsge.reader import BUNDLED, read_model
 from cgeopt.dsge.results import run
 from cgeopt.portfolio.fund import fund_return
+from cgeopt.reporting.charts import Lines
+from cgeopt.reporting.plot import plan
+from cgeopt.reporting.style import Look
 from tests.dsge.test_answers import ANSWERS, by_key
 from tests.dsge.test_reader import model
 
@@ -34,6 +40,11 @@ def test_set_wins_over_a_parameter_set_which_wins_over_the_file(cli, write, tmp_
     assert len(found["simulation"]) == 7
     book = openpyxl.load_workbook(tmp_path / "here" / "results.xlsx")
     assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
+
+
+def test_a_narrow_chart_of_forty_quarters_has_round_ticks(solved):
+    chart = Lines("x", solved(model()).responses("e"))
+    assert plan(chart, Look(), 240).x_scale.ticks == [0, 10, 20, 30, 40]
 
 
 def test_a_model_with_no_shocks_gives_its_steady_state(cli, write, tmp_path):
@@ -97,6 +108,19 @@ def test_experiments_keep_their_labels_true_under_settings():
     assert after.to_numpy() == pytest.approx(before.to_numpy())
     assert any("'Fund share 30%' keeps its own 'phiF_bar'" in note for note in changed.notes)
     assert changed.claims is None
+
+
+def test_a_portfolio_brings_its_cautions_and_files_to_the_report(cli, write, monkeypatch, tmp_path):
+    extra = {"cautions": ("A break is suspected.",), "files": (write("1", "prices.csv"),)}
+    earned = replace(fund_return("iran-dollars"), **extra)
+    monkeypatch.setattr(dsge_portfolio, "fund_return", lambda _: earned)
+    monkeypatch.setattr("cgeopt.reporting.dsge._MOST_SHOCKS", 0)  # charts take time to draw
+    options = ["--portfolio", "mine.toml", "--scenario", "portfolio", "--out", "here"]
+    outcome = cli("dsge", "solve", "fund_allocation", *options)
+    assert (outcome.status, "A break is suspected." in outcome.err) == (0, True)
+    book = openpyxl.load_workbook(tmp_path / "here" / "results.xlsx", read_only=True)
+    assert "A break is suspected." in str(list(book["Summary"].values))
+    assert "prices.csv" in str(list(book["Checks"].values))
 
 
 def test_direct_investment_earns_the_portfolio_return_each_year():
