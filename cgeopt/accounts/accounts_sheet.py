@@ -48,7 +48,7 @@ _YES = {
     "اری",
 }
 _NO = {"no", "n", "false", "0", "nontraded", "non", "nein", "falsch", "faux", "خیر", "نه"}
-_LARGEST_ELASTICITY = 100
+LARGEST_ELASTICITY = 100
 
 
 def _key(cell: object) -> str:
@@ -195,11 +195,11 @@ def _elasticity(
             f"{account.role}. Move the number to the right row, or clear it."
         )
     if name == "frisch":
-        wanted = "" if -_LARGEST_ELASTICITY <= value <= -1 else "-1 or below, such as -2"
+        wanted = "" if -LARGEST_ELASTICITY <= value <= -1 else "-1 or below, such as -2"
     elif name == "income":
-        wanted = "" if 0 < value <= _LARGEST_ELASTICITY else "above 0, such as 1"
+        wanted = "" if 0 < value <= LARGEST_ELASTICITY else "above 0, such as 1"
     else:
-        wanted = "" if 0 <= value <= _LARGEST_ELASTICITY else f"from 0 to {_LARGEST_ELASTICITY}"
+        wanted = "" if 0 <= value <= LARGEST_ELASTICITY else f"from 0 to {LARGEST_ELASTICITY}"
     if wanted:
         raise InputError(f"{where}: '{name}' must be {wanted}, but is {value:g}.")
     return value
@@ -235,7 +235,7 @@ def read_income_elasticities(
                 named(row, 0, commodities, "commodity"),
                 named(header, column, households, "household"),
             )
-            if not 0 < value <= _LARGEST_ELASTICITY:
+            if not 0 < value <= LARGEST_ELASTICITY:
                 raise InputError(
                     f"{sheet.where(row, column)}: an income elasticity must be above 0."
                 )

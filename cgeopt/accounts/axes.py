@@ -12,6 +12,7 @@ from cgeopt.tables.sheet import Cell, Sheet
 FEWEST_ACCOUNTS = 3
 _NEAR_THE_CORNER = 12
 _MOST_REPEATS = 30
+_MOST_LEVELS = 3
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,22 @@ def is_text(cell: Cell) -> bool:
 def find_axes(sheet: Sheet) -> Axes | None:
     """The best match of a row with a column, or None where the sheet has no square table."""
     return _names_on_the_left(sheet) or _names_elsewhere(sheet)
+
+
+def axes_by_order(sheet: Sheet) -> Axes | None:
+    """Rows may have names where columns have codes or numbers. Each column takes its row's name."""
+    corner = range(min(sheet.width, _NEAR_THE_CORNER))
+    stub = max(corner, key=lambda j: (sum(is_text(row[j]) for row in sheet.rows), j), default=None)
+    if stub is None:
+        return None
+    for header, cells in enumerate(sheet.rows[:_NEAR_THE_CORNER]):
+        columns = [j for j in range(stub + 1, sheet.width) if cells[j] != ""]
+        if len(columns) >= max(FEWEST_ACCOUNTS, (sheet.width - stub) / 2):
+            rows = _named({i: sheet.label(i, stub) for i in range(header + 1, sheet.height)})
+            return Axes(
+                header, stub, dict(zip(columns, rows.values(), strict=False)), rows, stub + 1
+            )
+    return None
 
 
 def _names_elsewhere(sheet: Sheet) -> Axes | None:
@@ -134,17 +151,24 @@ def _named(labels: dict[int, str]) -> dict[int, str]:
 
 
 def _with_groups(sheet: Sheet, axes: Axes) -> Axes:
-    """Where names repeat, a second level of labels tells them apart: J.AGR and I.AGR."""
+    """Where names repeat, further levels of labels tell them apart: J.AGR and I.AGR."""
     best = axes
-    if len(set(map(label_key, axes.columns.values()))) == len(axes.columns):
-        return best
+    for _ in range(_MOST_LEVELS - 1):
+        if len(set(map(label_key, best.columns.values()))) < len(best.columns):
+            best = _with_a_level(sheet, best, axes.header, axes.stub)
+    return best
+
+
+def _with_a_level(sheet: Sheet, axes: Axes, header: int, stub: int) -> Axes:
+    best = axes
     for up, left in product((-1, 1, -2), repeat=2):
-        row, column = axes.header + up, axes.stub + left
+        row, column = header + up, stub + left
         if not (0 <= row < sheet.height and 0 <= column < sheet.width):
             continue
         columns = _joined(axes.columns, sheet.rows[row], first=up < 0)
         rows = _joined(axes.rows, [cells[column] for cells in sheet.rows], first=up < 0)
-        grouped = Axes(max(row, axes.header), axes.stub, columns, rows, max(column, axes.stub) + 1)
+        first_column = max(column + 1, axes.first_column)
+        grouped = Axes(max(row, axes.header), stub, columns, rows, first_column)
         if _matches(grouped) > _matches(best) and _matches(grouped) >= 0.7 * len(axes.columns):
             best = grouped
     return best
@@ -155,7 +179,8 @@ def _joined(names: dict[int, str], groups: list[Cell], first: bool) -> dict[int,
     for position, name in names.items():
         # A heading is often written once, or merged, over its block.
         group = clean_label(groups[position]) or group
-        joined[position] = ".".join(filter(None, (group, name) if first else (name, group)))
+        parts = (group, name) if first else (name, group)
+        joined[position] = ".".join(dict.fromkeys(filter(None, parts)))
     return joined
 
 

@@ -17,6 +17,7 @@ from cgeopt.tables.sheet import column_number
 
 # Smaller gaps are what saving a number as text does to it, and are closed without a word.
 _WORTH_A_NOTE = 1e-7
+_CRUMB = 1e-6  # of the sum of all cells
 
 
 def with_payments(sam: Sam, payments: Matrix, *notes: str) -> Sam:
@@ -77,7 +78,7 @@ def _crumbs(sam: Sam, payments: Matrix, held: Mask) -> tuple[Mask, list[str]]:
     if not lost.any():
         return lost, []
     names = sam.matrix.index
-    crumb = max(5 * rounding_unit(payments), 1e-9 * np.abs(payments).sum())
+    crumb = max(5 * rounding_unit(payments), _CRUMB * np.abs(payments).sum())
     cells = [sam.places.payment(names[i], names[j]) for i, j in np.argwhere(lost)[:4]]
     if np.abs(payments[lost]).max() > crumb or (lost & held).any():
         i, j = np.unravel_index(np.abs(payments * lost).argmax(), payments.shape)

@@ -9,13 +9,14 @@ import numpy as np
 
 from cgeopt.accounts.entropy import Mask, dead_ends
 from cgeopt.accounts.sam import FACTORS, MARGINS, PRIVATE, STANDARD_PAYMENTS, TAXES, Role
-from cgeopt.accounts.structure import FACTOR, TAX, Flows, kinds_of_account
+from cgeopt.accounts.structure import FACTOR, TAX, Flows, readings
 from cgeopt.accounts.subtypes import Guess, Names, refine
 from cgeopt.accounts.table import Matrix, Table
-from cgeopt.accounts.vocabulary import role_by_name
+from cgeopt.accounts.vocabulary import paired_by_name, role_by_name
 from cgeopt.errors import InputError
 
 _MOST_TRIES = 8
+_MOST_WORLDS = 3
 _SMALL = 40  # in a SAM this small, every account can be tried as the world
 _TRANSPOSITION = 0.05  # what it costs, so that a tie leaves the table as it stands
 _WORST_FIT = 0.4
@@ -31,7 +32,7 @@ _GOODS = (Role.ACTIVITY, Role.COMMODITY, Role.SECTOR)
 _CUSTOMARY = {
     Role.ACTIVITY: (Role.GOVERNMENT, Role.MARGIN, Role.WORLD, Role.ACTIVITY),
     Role.COMMODITY: (Role.GOVERNMENT, Role.COMMODITY),
-    Role.WORLD: (Role.ACTIVITY, TAX),
+    Role.WORLD: (Role.ACTIVITY, Role.WORLD, TAX),
     **dict.fromkeys(PRIVATE, (Role.STOCKS,)),
     Role.INVESTMENT: (Role.INVESTMENT, TAX),
     TAX: (Role.ENTERPRISE,),
@@ -107,12 +108,13 @@ def infer_roles(table: Table) -> Inference:
         Names(name, table.labels.get(name, ""), table.headings.get(name, ""))
         for name in table.names
     ]
-    named = [role_by_name(*texts) for texts in names]
+    paired = paired_by_name(table.names)
+    named = [paired.get(place) or role_by_name(*texts) for place, texts in enumerate(names)]
     # A cell whose counterpart was rounded away says nothing of a role.
     crumbs = dead_ends(table.payments) & (np.abs(table.payments) < 1e-4 * table.payments.sum())
     telling = np.where(crumbs, 0.0, table.payments)
-    as_read = Flows(telling, named)
-    flows, kinds = _best_reading(as_read, Flows(telling.T, named))
+    as_read = Flows(telling, named, paired)
+    flows, kinds = _best_reading(as_read, Flows(telling.T, named, paired))
     if not kinds or misfit(flows, kinds)[flows.used].mean() > _WORST_FIT:
         raise InputError(
             f"{table.source}: the roles of its accounts cannot be inferred, as its payments show "
@@ -120,9 +122,18 @@ def infer_roles(table: Table) -> Inference:
             "and list the roles in a file with the columns account and role (--accounts)."
         )
     guesses = refine(flows, kinds, names)
-    for account in np.flatnonzero(misfit(flows, kinds) > 0.6):
+    for account in np.flatnonzero(_odd_ones(flows, kinds)):
         guesses[account] = Guess(guesses[account].role, "its payments are unusual for this role")
     return Inference(dict(zip(table.names, guesses, strict=True)), flows is not as_read)
+
+
+def _odd_ones(flows: Flows, kinds: list[Role | None]) -> Mask:
+    """A name that does not bear a role out makes less odd payments enough for a doubt."""
+    named = flows.called(Role.GOVERNMENT, Role.HOUSEHOLD, Role.INVESTMENT, Role.WORLD, TAX)
+    misnamed = named & np.array([kind in _GOODS for kind in kinds])
+    households = np.array([kind == Role.HOUSEHOLD for kind in kinds])
+    unearned = households & ~flows.called(Role.HOUSEHOLD) & (_unusual(flows, kinds) > 0)
+    return unearned | (misfit(flows, kinds) > np.where(misnamed, 0.1, 0.6))
 
 
 def _best_reading(as_read: Flows, turned: Flows) -> tuple[Flows, list[Role | None]]:
@@ -131,9 +142,9 @@ def _best_reading(as_read: Flows, turned: Flows) -> tuple[Flows, list[Role | Non
     for by_name in (True, False):
         for flows, handicap in ((as_read, 0.0), (turned, _TRANSPOSITION)):
             for factor, world in product(_factors(flows, by_name), _worlds(flows)):
-                kinds = [] if world[factor] else kinds_of_account(flows, flows.only(factor), world)
-                if (cost := _cost(flows, kinds) + handicap) < least:
-                    least, best = cost, (flows, kinds)
+                for kinds in () if world[factor] else readings(flows, flows.only(factor), world):
+                    if (cost := _cost(flows, kinds) + handicap) < least:
+                        least, best = cost, (flows, kinds)
         if least < 0.1 * as_read.used.sum():
             break
     return best
@@ -149,7 +160,8 @@ def _factors(flows: Flows, by_name: bool) -> list[int]:
     income = flows.receipts * (_partners(flows) <= 2) * (flows.spending > 0)
     if by_name:
         return _largest(income * flows.called(Role.LABOUR, Role.CAPITAL), 2)
-    linked = (_largest(income * links, _MOST_TRIES) for links in (flows.receivers, flows.payers))
+    weights = (flows.receivers, flows.payers, _partners(flows) == 0)
+    linked = (_largest(income * weight, _MOST_TRIES) for weight in weights)
     return list(dict.fromkeys(chain.from_iterable(linked)))
 
 
@@ -158,12 +170,24 @@ def _worlds(flows: Flows) -> list[Mask]:
     named = flows.called(Role.WORLD)
     if named.any():
         each = _largest(flows.receipts * named, 3)
-        return [named, *map(flows.only, each if len(each) > 1 else [])]
+        both = named | _with_twins(flows, each[0]) if each else named
+        wider = [both] if (both & ~named).any() else []
+        return [named, *wider, *map(flows.only, each if len(each) > 1 else [])]
     partners, links = _partners(flows), flows.payers + flows.receivers
     reach = (partners + 0.1) * links
     tries = len(reach) if len(reach) <= _SMALL else _MOST_TRIES
     likely = {*_largest(reach, tries), *_largest(reach / (1 + links - 2 * partners), tries)}
-    return [flows.only(None), *map(flows.only, sorted(likely))]
+    twins = (_with_twins(flows, account) for account in sorted(likely))
+    groups = {group.tobytes(): group for group in twins if 1 < group.sum() <= _MOST_WORLDS}
+    return [flows.only(None), *map(flows.only, sorted(likely)), *groups.values()]
+
+
+def _with_twins(flows: Flows, account: int) -> Mask:
+    """It, and those that deal with the same accounts: a region has two outside worlds."""
+    links = np.hstack([flows.paid, flows.paid.T]) > 0
+    shared = np.count_nonzero(links & links[account], axis=1)
+    alike = shared > 0.75 * np.count_nonzero(links | links[account], axis=1)
+    return (alike & (flows.called(Role.WORLD) | ~flows.called(*Role))) | flows.only(account)
 
 
 def _largest(values: Matrix, most: int) -> list[int]:
@@ -184,6 +208,7 @@ def _cost(flows: Flows, kinds: list[Role | None]) -> float:
         and named
         and kind_of(named) != kind
         and not (kind == Role.SECTOR and named in _GOODS)
+        and (kind, named) != (Role.INVESTMENT, Role.CAPITAL)
     )
     return float(
         misfit(flows, kinds).sum()
@@ -193,13 +218,21 @@ def _cost(flows: Flows, kinds: list[Role | None]) -> float:
     )
 
 
+def _unusual(flows: Flows, kinds: list[Role | None]) -> Matrix:
+    """For each account, how many habits of its kind it lacks."""
+    kind = np.array([role or "" for role in kinds])
+    unusual = np.zeros(len(kind))
+    for shares, habits in ((flows.pays, _USUALLY_PAYS), (flows.paid_by, _USUALLY_PAID_BY)):
+        for role, (others, least) in habits.items():
+            unusual[(kind == role) & (shares(np.isin(kind, others)) < least)] += 1
+    return unusual
+
+
 def _implausibility(flows: Flows, kinds: list[Role | None]) -> float:
     """Counts what the standard payments allow, but real economies do not show."""
     kind = np.array([role or "" for role in kinds])
-    unusual = 0.0
-    for shares, habits in ((flows.pays, _USUALLY_PAYS), (flows.paid_by, _USUALLY_PAID_BY)):
-        for role, (others, least) in habits.items():
-            unusual += np.sum((kind == role) & (shares(np.isin(kind, others)) < least))
+    labour = flows.called(Role.LABOUR)
+    unusual = _unusual(flows, kinds).sum() + (labour.any() and FACTOR not in kind[labour])
     # Most of what producers do not spend on goods goes to the private sector.
     incomes = np.isin(kind, (FACTOR, TAX)) * flows.paid_by(np.isin(kind, _GOODS)) * flows.receipts
     public = incomes @ flows.pays(kind == Role.GOVERNMENT) / max(incomes.sum(), 1e-300)

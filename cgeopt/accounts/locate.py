@@ -5,7 +5,7 @@ from itertools import chain
 
 import numpy as np
 
-from cgeopt.accounts.axes import FEWEST_ACCOUNTS, find_axes
+from cgeopt.accounts.axes import FEWEST_ACCOUNTS, axes_by_order, find_axes
 from cgeopt.accounts.entropy import imbalance
 from cgeopt.accounts.long_form import LongForm, find_long_form
 from cgeopt.accounts.matrix_form import MatrixForm
@@ -20,6 +20,7 @@ Form = MatrixForm | LongForm
 
 # A square table whose rows and columns differ by more than this is some other kind of table.
 _ROUGHLY_BALANCED = 0.25
+_NEARLY_BALANCED = 0.01
 _MOST_FILLED = 0.8  # an input-output block is full, but most of a SAM is empty
 
 
@@ -35,6 +36,7 @@ def locate(book: Workbook, sheet: str | None) -> Table:
             too_large.append(fault)
     if too_large and not forms:
         raise InputError(f"{too_large[0]} A SAM may have up to {MAX_ACCOUNTS:,} accounts.")
+    forms = forms or [form for name in names if (form := _matrix_by_order(book.sheet(name)))]
     if not forms:
         where = book.sheet(names[0]).source if len(names) == 1 else book.path
         raise InputError(
@@ -42,9 +44,10 @@ def locate(book: Workbook, sheet: str | None) -> Table:
             "is a square table with the same account names along its top and down its side, or "
             "a list with a receiver, a payer and an amount on each line."
         )
-    table = _read(_only_one(book, forms))
-    notes = [f"A sheet was not searched. {fault}" for fault in too_large]
-    passed_over = (form for form in forms if form.sheet.source != table.source)
+    chosen = _only_one(book, forms)
+    table = _read(chosen)
+    notes = [*chosen.sheet.notes, *(f"A sheet was not searched. {fault}" for fault in too_large)]
+    passed_over = (form for form in forms if form is not chosen)
     if others := [form.sheet.name for form in passed_over if form.rough_payments().any()]:
         notes.append(
             f"Square tables that do not look like a SAM were passed over on {some_of(others)}."
@@ -61,6 +64,17 @@ def _form_on(sheet: Sheet) -> Form | None:
     if matrix and matrix.size >= (listed.size if listed else FEWEST_ACCOUNTS):
         return matrix
     return listed
+
+
+def _matrix_by_order(sheet: Sheet) -> Form | None:
+    """With no names in common, only its balance shows that rows and columns are in one order."""
+    axes = axes_by_order(sheet)
+    if axes is None:
+        return None
+    note = "Rows and columns share no names, so they were paired in order, under the rows' names."
+    form = MatrixForm(replace(sheet, notes=(*sheet.notes, note)), axes)
+    fits = form.size >= FEWEST_ACCOUNTS and _looks_like_a_sam(form)
+    return form if fits and imbalance(form.rough_payments()) < _NEARLY_BALANCED else None
 
 
 def _looks_like_a_sam(form: Form) -> bool:

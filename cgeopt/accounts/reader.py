@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from cgeopt.accounts.about import read_about
 from cgeopt.accounts.accounts_sheet import (
     AccountsSheet,
     find_accounts,
@@ -24,10 +25,8 @@ from cgeopt.accounts.subtypes import Guess
 from cgeopt.accounts.table import Table
 from cgeopt.errors import InputError
 from cgeopt.files import StrPath
-from cgeopt.tables.labels import label_key
 from cgeopt.tables.workbook import Workbook, open_workbook
 
-FORMAT = 1
 _MOST_DOUBTS = 8
 
 
@@ -65,7 +64,7 @@ def read_as_saved(
     path: StrPath, sheet: str | None = None, accounts: StrPath | None = None
 ) -> Reading:
     book = open_workbook(path)
-    _check_format(book)
+    about = read_about(book)
     own = _accounts_in(book)
     table = locate(book, book.find("SAM") if own and sheet is None else sheet)
     listing = own if accounts is None else _accounts_file(Path(accounts))
@@ -98,27 +97,12 @@ def read_as_saved(
         (book.path,) if accounts is None else (book.path, Path(accounts)),
         (*table.notes, *(f"{stray}, and is left out." for stray in table.strays), *notes),
         table.places,
+        about,
     )
     role_notes = tuple(_role_notes(sam, given))
     remedy = _remedy(book.path, sheet, accounts)
     imbalance = f"{describe_imbalance(sam, table)}\n{remedy}" if unbalanced else ""
     return Reading(replace(sam, notes=sam.notes + role_notes), imbalance, role_notes)
-
-
-def _check_format(book: Workbook) -> None:
-    name = book.find("About")
-    for row in book.sheet(name).rows[:200] if name else []:
-        cells = [label_key(cell) for cell in row if cell != ""]
-        if (
-            len(cells) > 1
-            and cells[0] == "format"
-            and cells[1].isdecimal()
-            and int(cells[1]) > FORMAT
-        ):
-            raise InputError(
-                f"{book.path} is in format {cells[1]}, from a newer cgeopt; this one reads format "
-                f"{FORMAT}. Upgrade cgeopt to read it."
-            )
 
 
 def _accounts_in(book: Workbook) -> AccountsSheet | None:

@@ -16,9 +16,11 @@ def reroute(ledger: Ledger) -> None:
         _factors_that_no_one_employs,
         _staff_of_institutions,
         _subsidies,
+        _purchases_of_enterprises,
         _sales_of_activities,
         _imports_of_activities,
         _incomes_paid_by_activities,
+        _pooled_factors,
         _margins,
         _saving,
         _taxes,
@@ -68,6 +70,17 @@ def _subsidies(ledger: Ledger) -> None:
                 )
 
 
+def _purchases_of_enterprises(ledger: Ledger) -> None:
+    """Only people consume, so what a firm buys for final use it buys for them."""
+    households = ledger.of(Role.HOUSEHOLD)
+    shares = ledger.shares(ledger.cells[households].sum(axis=1), households)
+    for firm, good, value in ledger.payments([Role.ENTERPRISE], [Role.COMMODITY] if shares else []):
+        ledger.cells[good, firm] = 0.0
+        for household, share in shares:
+            ledger.pay(share * value, firm, household, good)
+        ledger.note("Final purchases of an enterprise became transfers to households", firm)
+
+
 def _sales_of_activities(ledger: Ledger) -> None:
     """Only households may buy from an activity, and only beside what it sells on the market."""
     buyers = (Role.WORLD, Role.ACTIVITY, *_FINAL_USERS, *_ANY_MARGIN)
@@ -112,6 +125,29 @@ def _incomes_paid_by_activities(ledger: Ledger) -> None:
         )
 
 
+def _pooled_factors(ledger: Ledger) -> None:
+    """A macro SAM may have one account for all factors. What firms get of it is not wages."""
+    factors = [int(factor) for factor in ledger.of(*FACTORS) if ledger.is_used(factor)]
+    if len(factors) != 1 or not any(ledger.payments([Role.LABOUR], [Role.ENTERPRISE])):
+        return
+    (factor,) = factors
+    owners = ledger.of(Role.ENTERPRISE, Role.GOVERNMENT, Role.INVESTMENT)
+    users = ledger.of(Role.ACTIVITY)
+    profits, costs = ledger.cells[owners, factor].clip(min=0.0), ledger.cells[factor, users]
+    if not 0 < profits.sum() < costs.sum():
+        return
+    share = profits.sum() / costs.sum()
+    capital = ledger.open(Account(f"{ledger.name(factor)}-capital", Role.CAPITAL))
+    ledger.cells[capital, users], ledger.cells[owners, capital] = share * costs, profits
+    ledger.cells[factor, users] -= share * costs
+    ledger.cells[owners, factor] -= profits
+    ledger.note(
+        f"The {share:.0%} of the only factor's income that firms, government and saving receive "
+        f"was assumed to be that of capital, '{ledger.name(capital)}'",
+        factor,
+    )
+
+
 def _margins(ledger: Ledger) -> None:
     for commodity, margin, _ in ledger.negatives([Role.COMMODITY], _ANY_MARGIN):
         ledger.reverse(commodity, margin)
@@ -134,6 +170,12 @@ def _saving(ledger: Ledger) -> None:
     for saver, stocks, _ in ledger.payments((*savers, Role.WORLD), [Role.STOCKS]):
         ledger.divert(saver, stocks, ledger.the(Role.INVESTMENT))
         ledger.note("Payments for stocks were routed through saving", saver)
+    for commodity, stocks, _ in ledger.payments([Role.COMMODITY], [Role.STOCKS]):
+        ledger.reverse(commodity, stocks)
+        ledger.note("Sales out of stocks were written as negative stock changes", commodity)
+    for stocks, world, _ in ledger.payments([Role.STOCKS], [Role.WORLD]):
+        ledger.divert(stocks, world, ledger.the(Role.INVESTMENT))
+        ledger.note("What stocks pay abroad was routed through saving", stocks)
     for stocks, investment, _ in ledger.payments([Role.STOCKS], [Role.INVESTMENT]):
         ledger.reverse(stocks, investment)
         ledger.note("A fall in stocks was written as a negative stock change", stocks)
@@ -172,7 +214,7 @@ def _place_tax(ledger: Ledger, payer: int, tax: int, government: int) -> None:
     role, kind = ledger.role(payer), ledger.role(tax)
     if (
         role in _FINAL_USERS
-        and kind in (*_ON_PRODUCTS, Role.TAX_ACTIVITY)
+        and (kind != Role.TAX_DIRECT or role in (Role.INVESTMENT, Role.STOCKS))
         and _spread(ledger, payer, tax)
     ):
         return

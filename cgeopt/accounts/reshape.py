@@ -18,7 +18,10 @@ _PAID_BY_THE_COMMODITY = (
 )
 _IMPORT_WORDS = {"m", "imp", "import", "imports", "imported", "واردات", "وارداتی"}
 _EXPORT_WORDS = {"x", "e", "ex", "exp", "export", "exports", "exported", "صادرات", "صادراتی"}
-_COMMODITY_WORDS = {"c", "i", "d", "com", "dom", "commodity", "commodities", "domestic", "داخلی"}
+_COMMODITY_WORDS = {
+    *("c", "i", "d", "p", "com", "dom", "prod"),
+    *("commodity", "commodities", "domestic", "داخلی"),
+}
 
 
 def open_commodity(ledger: Ledger, activity: int) -> int:
@@ -104,6 +107,8 @@ def fold_trade_accounts(ledger: Ledger) -> None:
             twins += list(payers)
         if twins and twins[0] != account:
             homes[account] = (int(twins[0]), exports)
+        elif exports and payers:
+            _tax_on_exports_only(ledger, account)
     for account, (home, exports) in homes.items():
         if home in homes:
             continue
@@ -135,6 +140,14 @@ def _before_exports(ledger: Ledger, account: int, home: int) -> None:
             _pay_through(ledger, account, receiver, ledger.the(Role.MARGIN_EXPORT))
         elif role in (Role.GOVERNMENT, *TAXES) and role != Role.TAX_EXPORT:
             ledger.divert(account, receiver, ledger.the(Role.TAX_EXPORT))
+
+
+def _tax_on_exports_only(ledger: Ledger, commodity: int) -> None:
+    """What no one buys at home can bear no sales tax."""
+    for receiver in map(int, ledger.of(Role.GOVERNMENT, Role.TAX_SALES)):
+        if ledger.cells[receiver, commodity]:
+            ledger.divert(commodity, receiver, ledger.the(Role.TAX_EXPORT))
+            ledger.note("A tax on what is only exported became tax-export", commodity)
 
 
 def _pay_through(ledger: Ledger, payer: int, margin: int, other: int) -> None:

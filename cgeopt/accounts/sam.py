@@ -116,6 +116,15 @@ class Places:
 
 
 @dataclass(frozen=True)
+class About:
+    """What a workbook says of its SAM, which goes with it into any other."""
+
+    title: str = "Social accounting matrix"
+    unit: str = ""
+    sections: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # credits, by heading
+
+
+@dataclass(frozen=True)
 class Sam:
     """The payments, with the same accounts in the same order on both axes."""
 
@@ -127,6 +136,7 @@ class Sam:
     files: tuple[Path, ...] = ()
     notes: tuple[str, ...] = ()  # what was inferred, balanced or changed on the way here
     places: Places = field(default_factory=Places)
+    about: About = field(default_factory=About)
 
     def named(self, *roles: Role) -> list[str]:
         """The accounts that have one of these roles, in the matrix's order."""

@@ -4,7 +4,8 @@ Given one factor and the rest of the world, the circular flow gives the others: 
 the factor, and it pays households; what pays producers is a commodity; and so on.
 """
 
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,7 +22,9 @@ ALL = 0.999  # a share that counts as the whole
 class Flows:
     """Payments between different accounts, and the role that each one's name suggests."""
 
-    def __init__(self, payments: Matrix, named: list[Role | None]) -> None:
+    def __init__(
+        self, payments: Matrix, named: list[Role | None], paired: Collection[int] = ()
+    ) -> None:
         self.signed = payments
         self.own = np.abs(np.diag(payments))
         self.paid = np.abs(payments) - np.diag(self.own)
@@ -30,6 +33,8 @@ class Flows:
         self.payers = np.count_nonzero(self.paid, axis=1)
         self.receivers = np.count_nonzero(self.paid, axis=0)
         self.named = named
+        # These are known by name, which matters where rounding has left one no value added.
+        self.paired = np.isin(np.arange(len(named)), list(paired))
         self._called: dict[tuple[Role, ...], Mask] = {}
 
     def called(self, *roles: Role) -> Mask:
@@ -70,10 +75,23 @@ class _Supply:
         return self.markets | self.margins
 
 
-def kinds_of_account(flows: Flows, factor: Mask, world: Mask) -> list[Role | None]:
+def readings(flows: Flows, factor: Mask, world: Mask) -> Iterator[list[Role | None]]:
     """Each account's kind, if `factor` is a factor and `world` is the rest of the world."""
     earner = flows.largest(flows.paid @ factor * ~world)
-    supply = _supply_side(flows, factor, earner, world)
+    yield _kinds(flows, factor, earner, world, flows.only(None))
+    # One that pays both wages and transfers is a government with staff, or a firm with profits.
+    employers = (flows.pays(factor) > 0) & ~world & ~earner
+    employers &= (flows.pays(earner) > 0) | flows.called(Role.GOVERNMENT, Role.HOUSEHOLD)
+    if employers.any():
+        yield _kinds(flows, factor, earner, world, employers)
+
+
+def _kinds(
+    flows: Flows, factor: Mask, earner: Mask, world: Mask, employers: Mask
+) -> list[Role | None]:
+    supply = _supply_side(flows, factor, earner, world, employers)
+    shipping = _international_margins(flows, supply)
+    world, supply = world | shipping, replace(supply, margins=supply.margins & ~shipping)
     rest = flows.used & ~supply.accounts & ~world
     government = _government(flows, supply, rest & ~supply.primary, earner)
     taxes = _taxes(flows, supply, government) & rest & ~government & ~factor
@@ -102,18 +120,29 @@ def kinds_of_account(flows: Flows, factor: Mask, world: Mask) -> list[Role | Non
     return kinds
 
 
-def _supply_side(flows: Flows, factor: Mask, earner: Mask, world: Mask) -> _Supply:
-    producers, primary = _production(flows, factor, earner, world)
-    earners = (flows.paid_by(primary) > 0) & ~world
+def _international_margins(flows: Flows, supply: _Supply) -> Mask:
+    """Freight on imports goes to a world pool, which buys exports and lends the rest."""
+    lends = supply.margins & (flows.pays(flows.called(Role.INVESTMENT) & ~supply.accounts) > 0)
+    return lends | (supply.margins & (flows.pays(lends) > ALL))
+
+
+def _supply_side(flows: Flows, factor: Mask, earner: Mask, world: Mask, employers: Mask) -> _Supply:
+    producers, primary = _production(flows, factor, earner, world, employers)
+    producers = producers | _consumer_goods(flows, producers, earner, world)
+    earners = ((flows.paid_by(primary) > 0) & ~world) | employers
     others = flows.used & ~producers & ~primary & ~earners & ~world
     # Where producers sell to each other and to households, each is its own commodity.
     sales = flows.receipts + flows.own
     direct = flows.paid @ (producers | earners) + flows.own
     joined = direct[producers].sum() > 0.4 * sales[producers].sum()
-    commodities = _commodities(flows, producers, others, world, joined)
+    # Government too may be paid by producers and buy from them, but it also pays transfers.
+    goods = others & (flows.pays(earner) < 0.05)
+    commodities = _commodities(flows, producers, goods, world, joined)
+    commodities |= flows.paired & flows.called(Role.COMMODITY) & others
     markets = producers | commodities
     resells = (flows.pays(markets) > ALL) & (flows.paid_by(markets) > 0.5)
-    margins = others & ~commodities & (resells | flows.called(Role.MARGIN)) & ~flows.called(TAX)
+    named = flows.called(Role.MARGIN) & (flows.pays(flows.called(Role.GOVERNMENT) & ~markets) < ALL)
+    margins = others & ~commodities & (resells | named) & ~flows.called(TAX)
     sectors = producers & joined & (flows.paid_by(commodities) < 0.5)
     if joined:
         # A margin between sectors buys from them and is bought by them, as a commodity would be.
@@ -122,16 +151,19 @@ def _supply_side(flows: Flows, factor: Mask, earner: Mask, world: Mask) -> _Supp
     return _Supply(producers, sectors, commodities, margins, primary)
 
 
-def _production(flows: Flows, factor: Mask, earner: Mask, world: Mask) -> tuple[Mask, Mask]:
+def _production(
+    flows: Flows, factor: Mask, earner: Mask, world: Mask, employers: Mask
+) -> tuple[Mask, Mask]:
     """The producers and their primary inputs. Each factor found may reveal more producers."""
     collects = flows.called(Role.GOVERNMENT) & (flows.paid_by(flows.called(TAX)) > 0.1)
     factors = factor
     for _ in range(3):
         # Government and households may hire labour too, but they also earn factor income.
-        earners = flows.paid_by(factors) > 0
+        earners = (flows.paid_by(factors) > 0) | employers
         producers = (flows.pays(factors) > 0) & ~world & ~earners & ~factors & ~collects
+        producers |= flows.paired & flows.called(Role.ACTIVITY) & ~factors
         sellers = (flows.pays(producers) > 0.2) & ~earners & ~world & ~flows.called(Role.GOVERNMENT)
-        goods = producers | sellers
+        goods = producers | sellers | flows.paired
         inputs = (flows.paid_by(producers) > 0) & (flows.pays(goods) == 0) & ~goods & ~world
         # A factor pays households, at once or through firms; a tax pays only government.
         firms = (flows.pays(earner) > 0) & (flows.pays(goods) == 0) & ~flows.called(TAX)
@@ -142,6 +174,17 @@ def _production(flows: Flows, factor: Mask, earner: Mask, world: Mask) -> tuple[
     imports = (flows.pays(world) > 0.5) & (flows.pays(earners & ~world) == 0)
     levies = inputs & ~imports & ~earners & (flows.paid_by(producers | world) > ALL)
     return producers, factors | levies
+
+
+def _consumer_goods(flows: Flows, producers: Mask, earner: Mask, world: Mask) -> Mask:
+    """Where households buy no product, they buy baskets: sectors that add no value."""
+    if not (flows.paid_by(producers)[producers] > 0.05).any():
+        return flows.only(None)  # activities sell through commodities, which look just the same
+    markets = producers | ((flows.pays(producers) > 0.5) & (flows.paid_by(producers) > 0))
+    shoppers = flows.pays(markets) < 0.3
+    baskets = (flows.pays(producers) > 0.5) & (flows.paid_by(shoppers & ~world) > ALL)
+    baskets &= (flows.paid_by(earner) > 0) & ~flows.called(Role.INVESTMENT, Role.GOVERNMENT)
+    return baskets & bool((flows.pays(baskets)[earner & shoppers] > 0.5).any())
 
 
 def _commodities(flows: Flows, producers: Mask, others: Mask, world: Mask, joined: bool) -> Mask:
@@ -188,6 +231,10 @@ def _government(flows: Flows, supply: _Supply, institutions: Mask, earner: Mask)
 def _taxes(flows: Flows, supply: _Supply, government: Mask) -> Mask:
     """What hands all it gets to government is a tax, unless it is called a rent or a firm."""
     remits = flows.pays(government) > ALL
+    # Where a regional household pools all income, taxes go to it and not to government.
+    pool = (flows.paid_by(flows.called(TAX)) > 0.02) & (flows.pays(government) > 0)
+    pool &= (flows.pays(supply.accounts) == 0) & ~flows.called(TAX)
+    remits |= (flows.pays(pool) > ALL) & ~flows.called(*FACTORS, Role.ENTERPRISE)
     rents = flows.called(*FACTORS) & supply.primary
     for role in (Role.LABOUR, Role.CAPITAL):
         # A tax on the use of a factor is often named after that factor.
@@ -201,7 +248,10 @@ def _capital_accounts(
     flows: Flows, supply: _Supply, institutions: Mask, factors: Mask, world: Mask
 ) -> tuple[Mask, Mask]:
     stocks = institutions & flows.called(Role.STOCKS)
-    investment = institutions & flows.called(Role.INVESTMENT)
+    # "Capital" is also a name for the account that households save into.
+    saved = (flows.paid_by(flows.called(Role.HOUSEHOLD)) > 0.02) & (flows.paid_by(factors) < 0.7)
+    investment = flows.called(Role.INVESTMENT) | (flows.called(Role.CAPITAL) & saved)
+    investment &= institutions
     unnamed = institutions & ~stocks & ~flows.called(Role.HOUSEHOLD, Role.ENTERPRISE)
     final = unnamed & (flows.pays(supply.accounts) > ALL)
     if not investment.any():

@@ -8,7 +8,7 @@ import numpy as np
 from cgeopt.accounts.entropy import Mask
 from cgeopt.accounts.sam import FACTORS, Role
 from cgeopt.accounts.structure import FACTOR, TAX, Flows
-from cgeopt.accounts.vocabulary import margin_by_name, tax_by_name
+from cgeopt.accounts.vocabulary import is_called_indirect, margin_by_name, tax_by_name
 
 
 class Names(NamedTuple):
@@ -59,6 +59,8 @@ def refine(flows: Flows, kinds: list[Role | None], names: list[Names]) -> list[G
 def _empty(reading: _Reading, account: int) -> Guess:
     """An account with no payments goes by its name, or else by its neighbour."""
     named = reading.flows.named[account]
+    if named and reading.flows.paired[account]:
+        return Guess(named)
     if named == TAX:
         return Guess(tax_by_name(*reading.names[account]) or TAX)
     used = [other for other, kind in enumerate(reading.kinds) if kind]
@@ -120,13 +122,20 @@ def _tax(reading: _Reading, tax: int) -> Guess:
     }
     main = max(payers, key=payers.__getitem__)
     if sum(payers.values()) < 0.5 or (main == Role.WORLD and named == Role.TAX_DIRECT):
-        on_purchases = named in (Role.TAX_SALES, Role.TAX_IMPORT)
-        return Guess(named if named and on_purchases else Role.TAX_DIRECT)
+        if named in (Role.TAX_SALES, Role.TAX_IMPORT):
+            if named == Role.TAX_IMPORT and not any(payers.values()):
+                return Guess(named, "only final users pay it, so it may be a direct tax")
+            return Guess(named)
+        # Investors have no income to tax, so what they pay is a tax on their purchases.
+        invested = flows.paid_by(reading.of(Role.INVESTMENT))[tax] > 0
+        indirect = not named and (invested or is_called_indirect(*reading.names[tax]))
+        return Guess(Role.TAX_SALES if indirect else Role.TAX_DIRECT)
     if main == Role.WORLD:
         return Guess(Role.TAX_EXPORT, "" if named == Role.TAX_EXPORT else "only the world pays it")
     if main == Role.ACTIVITY:
         if named == Role.TAX_IMPORT:
-            return Guess(named)
+            imports = flows.paid_by(reading.of(Role.ACTIVITY)) @ reading.of(Role.WORLD)
+            return Guess(named, "" if imports else "activities pay it, but they import nothing")
         rent = (flows.paid[tax] > 0.15 * flows.spending).any() and flows.named[tax] != TAX
         return Guess(Role.TAX_ACTIVITY, "so large that it may be a resource rent" if rent else "")
     if named and named != Role.TAX_DIRECT and (main == Role.SECTOR or named != Role.TAX_ACTIVITY):

@@ -4,44 +4,62 @@ A name is only a hint. The payments decide which kind of account it can be.
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
+from typing import TypeVar
 
-from cgeopt.accounts.sam import Role
-from cgeopt.tables.labels import words_of
+from cgeopt.accounts import languages
+from cgeopt.accounts.sam import FACTORS, Role
+from cgeopt.tables.labels import without_accents, words_of
+
+Key = TypeVar("Key")
 
 
 def _any(words: str) -> re.Pattern[str]:
     """Matches whole words; `*` stands for the rest of a word, and `_` for a space."""
-    pattern = "|".join(words.split()).replace("*", r"\w*").replace("_", " ")
+    pattern = "|".join(without_accents(words).split()).replace("*", r"\w*").replace("_", " ")
     return re.compile(rf"(?<!\w)(?:{pattern})(?!\w)")
+
+
+def _with(
+    patterns: Mapping[Key, re.Pattern[str]], more: Mapping[Key, str]
+) -> Mapping[Key, re.Pattern[str]]:
+    return {k: re.compile(f"{p.pattern}|{_any(more[k]).pattern}") for k, p in patterns.items()}
 
 
 _TAX = _any(
     "*ضریب* *ضرایب *جمرک* *налог* пошлин* *tax *taxes tax[a-z]{1,4} taxation duty duties tarif* "
     "excise* vat gst tva iva impot* impuesto* arancel* subsid* subvention* customs douane* levy "
     "levies ^t[dimexycfpqsv]$ ^[dimexyfspv]tx$ ^[a-z]{2,4}tx$ ^(idt|trf|tar|itx|ssc)$ "
-    "^ag_t[dimx]$ social_(security_)?contrib* مالیات* تعرفه* عوارض یارانه* گمرک*"
+    "^ag_t[dimx]$ social_(security_)?contrib* مالیات* تعرفه* عوارض یارانه* گمرک* "
+    "^tr[kly]$ ^(tmm|tee|tssm|tssd|tf)_* " + languages.TAX
 )
 _TAX_KINDS = {
-    Role.TAX_EXPORT: _any("export* exp expta?x [ex]tax [ex]tx tax[ex] taxexp te tx tix صادرات*"),
+    Role.TAX_EXPORT: _any("export* expta?x [ex]tax [ex]tx tax[ex] taxexp te tee tx tix صادرات*"),
     Role.TAX_IMPORT: _any(
-        "import* imp impta?x tarif* mtax mtx taxm taximp tm trf tar ttax customs douane* arancel* "
-        "duty duties m تعرفه* واردات* گمرک*"
+        "import* impta?x tarif* mtax mtx taxm taximp tm trf tar ttax customs douane* arancel* "
+        "trm tmm m تعرفه* واردات* گمرک*"
     ),
     Role.TAX_DIRECT: _any(
         "direct directs directos? dirta?x inctax incometax [dyfh]tax [dyf]tx tax[dy] taxdir dir "
-        "td ty income corporate personal revenu renta مستقیم درامد*"
+        "td ty try income corporate personal revenu renta مستقیم درامد*"
     ),
     Role.TAX_ACTIVITY: _any(
         "activit* actividad* act [ap]tax actta?x pro?dta?x taxa taxact production produccion "
-        "producer output tip تولید* فعالیت*"
+        "social* ssc producer output tip trk trl tf تولید* فعالیت*"
     ),
     Role.TAX_SALES: _any(
-        "sales? stax sal(es)?ta?x comtax ctax tax[cs] taxcom vat vattax gst tva iva excise* "
-        "products? produits? productos? commodit* com consumption tc فروش محصول* کالا* افزوده"
+        "sales? stax sal(es)?ta?x comtax ctax tax[cs] taxcom vat vattax gst tva iva "
+        "products? produits? productos? commodit* com consumption tc trc tss[md] "
+        "excise* فروش محصول* کالا* افزوده"
     ),
 }
+_TAX_KINDS = dict(_with(_TAX_KINDS, languages.TAX_KINDS))
+# These yield to any other word: "imp" is also short for impuesto, and an excise is a duty too.
+_VAGUE_TAX_KINDS = {Role.TAX_EXPORT: _any("exp"), Role.TAX_IMPORT: _any("imp duty duties")}
+# In Persian "indirect" is "not direct", and "taxes on production and imports" are no tariff.
+_MISLEADING = re.compile(r"غیر.?مستقیم| (and|&|et|y|e|و) (les |las )?(import|واردات)\w*$", re.I)
+_INDIRECT = _any("indire*t* indirek* ind indtx itax itx *间接* *間接* *간접* tidak_langsung غیر*")
 _MARGIN_KINDS = {
     Role.MARGIN_EXPORT: _any("export* *exp e x tre trce trnsce صادرات*"),
     Role.MARGIN_IMPORT: _any("import* *imp m trm trcm trnscm واردات*"),
@@ -51,8 +69,9 @@ _MARGIN_KINDS = {
 _CAPITAL_ACCOUNT = _any("^[ck]ap(ital)?_(acc*_)?(hh*|house*|gov*|row|ent|firms?|ngo)")
 _ROLES: Mapping[Role, re.Pattern[str]] = {
     Role.WORLD: _any(
-        "*عالم мир ro_w row rotw world rest_of rdm reste_du resto_del ^ext$ ^external foreign$ "
-        "^foreign_sector abroad ^exterior exterieur ^wld$ خارج دنیا* جهان"
+        "*عالم мир ro_w row rotw world rest_of rd_?m reste_du resto_del ^ext$ ^external foreign$ "
+        "^foreign_sector abroad ^exterior exterieur ^wld$ ^roc$ ^bop$ ^otp "
+        "^(foreign|domestic)_trade$ خارج دنیا* جهان"
     ),
     Role.STOCKS: _any(
         "*مخزون запас* dstk vstk stk dstock ^stocks?$ changes?_in_stocks? stock_changes? "
@@ -63,14 +82,14 @@ _ROLES: Mapping[Role, re.Pattern[str]] = {
         "*ادخار *استثمار сбережени* инвестици* накоплени* ^s_i ^si$ ^i_s$ sav saving* savinv inv "
         "invest* inversion ahorro epargne accum* acumul* gfcf fbcf cap_acc* capacc* capital_acc* "
         "capital_formation compte_de_capital cuenta_de_capital ^kap_?acc* پس_?انداز سرمایه_?گذاری "
-        "انباشت تشکیل حساب_سرمایه"
+        "[gp]inv [gp]?invst ^gin$ cgds invsav capital_a_c انباشت تشکیل حساب_سرمایه"
     ),
     Role.MARGIN: _any(
         "margin* marg marge* mrg trc trcost* trnsc* ^tr[dme]$ ^trc[dme]$ transaction* حاشیه*"
     ),
     Role.RESOURCE: _any(
         "f?land* f?lnd ntr natre?s nat_res natural resources? res rents? water terres? tierra "
-        "زمین رانت منابع"
+        "royalt* (oil|gas|res|min)rents? ^f_nr* زمین رانت منابع"
     ),
     Role.LABOUR: _any(
         "العمل *اجور труд* зарплат* f?lab flab* labo* lab[a-z]{1,3} ^l ^l[su]$ wages? salar* "
@@ -83,7 +102,7 @@ _ROLES: Mapping[Role, re.Pattern[str]] = {
     ),
     Role.HOUSEHOLD: _any(
         "الاسر *عایلی* домохоз* домашни* hh* hoh house* ^h ^h(rur|urb)* rural* urban* decile* "
-        "quintile* menage* hogar* consumers? npish خانوار* شهری روستایی دهک"
+        "quintile* menage* hogar* consumers? hou npish ^priv$ خانوار* شهری روستایی دهک"
     ),
     Role.GOVERNMENT: _any(
         "*حکوم* правительств* государств* gov* gvt gob* gouv* etat ^state$ ^g$ "
@@ -91,11 +110,16 @@ _ROLES: Mapping[Role, re.Pattern[str]] = {
     ),
     Role.ENTERPRISE: _any(
         "الشرکات предприяти* ent enterp* entrepri* entr firms? corp* compan* business* societe* "
-        "empresa* شرکت* بنگاه* موسس*"
+        "empresa* institutions_financ* financial_instit* شرکت* بنگاه* موسس*"
     ),
     Role.ACTIVITY: _any("activit* actividad* act ^a ^j industries branches? فعالیت*"),
     Role.COMMODITY: _any("commodit* com ^c ^i goods products? produits? productos? کالا* محصول*"),
 }
+_ROLES = _with(_ROLES, languages.ROLES)
+_NOT_LABOUR = _any("non_?(lab*|wage*) bukan_tenaga")
+
+_MARKS = (("^a", "c"), ("^act", "com"), (" a$", " c"), ("^activit(?=y|ies)", "commodit"))
+_FEWEST_PAIRS = 3
 
 _NOT_CRUDE = _any(
     "seeds? oilseeds? edible vegetable palm olive cooking fats? refin* chemical* petrochem* "
@@ -130,6 +154,7 @@ _GROUPS: Mapping[str, re.Pattern[str]] = {
         "دام* جنگل* ماهی* شیلات"
     ),
 }
+_GROUPS = _with(_GROUPS, languages.GROUPS)
 
 
 @lru_cache(maxsize=20_000)
@@ -149,13 +174,36 @@ def role_by_name(*texts: str) -> Role | None:
     """The role that the first telling text suggests. Any tax is TAX_SALES; see `tax_by_name`."""
     if _CAPITAL_ACCOUNT.search(_spaced(texts[0])):
         return Role.INVESTMENT
+    if _NOT_LABOUR.search(_spaced(texts[0])):
+        return Role.CAPITAL
+    # "Indirect taxes: use of labour" is a tax, whatever the account's own name says.
+    if _TAX.search(_spaced(texts[-1])) and _first(_ROLES, texts[:1]) in FACTORS:
+        return Role.TAX_SALES
     return _first({Role.TAX_SALES: _TAX, **_ROLES}, texts)
 
 
+def paired_by_name(names: Sequence[str]) -> dict[int, Role]:
+    """Activities and commodities whose names differ only in their mark: amaiz and cmaiz."""
+    spaced = {_spaced(name): place for place, name in enumerate(names)}
+    pairs = {
+        (place, spaced[twin])
+        for name, place in spaced.items()
+        for mark, other in _MARKS
+        if (twin := re.sub(mark, other, name)) != name and twin in spaced and not _TAX.search(name)
+    }
+    roles = (Role.ACTIVITY, Role.COMMODITY)
+    found = {place: role for pair in pairs for place, role in zip(pair, roles, strict=True)}
+    return found if len(pairs) >= _FEWEST_PAIRS else {}
+
+
 def tax_by_name(*texts: str) -> Role | None:
-    # DTax is the code dtax, and in Persian "indirect" is "not direct".
-    spellings = (re.sub(r"غیر.?مستقیم", "", s) for text in texts for s in (text, text.lower()))
-    return _first(_TAX_KINDS, tuple(spellings))
+    # DTax is the code dtax.
+    spellings = tuple(_MISLEADING.sub("", s) for text in texts for s in (text, text.lower()))
+    return _first(_TAX_KINDS, spellings) or _first(_VAGUE_TAX_KINDS, spellings)
+
+
+def is_called_indirect(*texts: str) -> bool:
+    return any(_INDIRECT.search(_spaced(text)) for text in texts)
 
 
 def margin_by_name(*texts: str) -> Role | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -41,7 +42,7 @@ def check(
     """Show a SAM's balance, roles, totals and sectors, and what the model will change in it."""
     from cgeopt.accounts.check import check_sam
 
-    found = check_sam(file, sheet, accounts)
+    found = _with_model_faults(check_sam(file, sheet, accounts))
     if as_json:
         typer.echo(json.dumps(found.as_dict(), indent=2))
     else:
@@ -114,6 +115,21 @@ def aggregate(
 app.command("from-io")(from_io)
 
 
+def _with_model_faults(found: Check) -> Check:
+    """What the model needs beyond the standard form, so that a SAM that passes here will run."""
+    from cgeopt.cge.calibration import BaseYear
+    from cgeopt.cge.requirements import require_usable
+    from cgeopt.study.settings import SamFile, Settings
+
+    try:
+        if found.standard:
+            settings = Settings(sam=SamFile(file=str(found.saved.files[0])))
+            require_usable(BaseYear(found.standard, settings, found.saved.source))
+    except InputError as error:
+        return replace(found, fault=str(error))
+    return found
+
+
 def _write(sam: Sam, out: Path, *inputs: Path) -> None:
     from cgeopt.reporting.sam_workbook import write_sam
 
@@ -143,7 +159,7 @@ def _show_check(found: Check) -> None:
     notes = [note for note in found.notes if note not in found.role_notes]
     for heading, lines in (("Notes", notes), ("Changes made for the model", found.changes)):
         _show_list(heading, lines)
-    if found.standard:
+    if not found.fault:
         say("\nNo faults were found.")
 
 

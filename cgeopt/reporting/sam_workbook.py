@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 from xlsxwriter.utility import xl_range, xl_rowcol_to_cell
 
+from cgeopt.accounts.about import FORMAT
+from cgeopt.accounts.accounts_sheet import GROUPS, LARGEST_ELASTICITY
 from cgeopt.accounts.sam import ELASTICITIES, Account, Role, Sam
 from cgeopt.errors import InputError
 from cgeopt.files import StrPath, atomic_file
@@ -19,10 +21,8 @@ from cgeopt.reporting.output import inputs_table, write_csv
 from cgeopt.reporting.text import displayed, fitting_format, text_width, wrap
 from cgeopt.reporting.workbook import write_sheet
 
-_FORMAT = 1
 _TOP = 4  # the row of the matrix's column names
 _BALANCED = 1e-6  # the largest gap, as a share of the account, that is not shown in red
-_GROUPS = ["agriculture", "oil", "industry", "services"]
 _ELASTICITIES = [name for names in ELASTICITIES.values() for name in names]
 
 _HEADER = {"bold": True, "font_color": style.WHITE, "bg_color": style.NAVY, "text_wrap": True}
@@ -62,11 +62,15 @@ def write_sam(
     path: StrPath,
     inputs: Iterable[StrPath] = (),
     *,
-    title: str = "Social accounting matrix",
+    title: str = "",
     unit: str = "",
     about: Mapping[str, Sequence[str]] | None = None,
 ) -> None:
-    """Write an .xlsx workbook, or the matrix alone as .csv. `about` holds credits, by heading."""
+    """Write an .xlsx workbook, or the matrix alone as .csv. `about` holds credits, by heading.
+
+    The title, the unit and the credits are by default those of the workbook that `sam` came from.
+    """
+    title, unit = title or sam.about.title, unit or sam.about.unit
     sources = list(dict.fromkeys([*sam.files, *map(Path, inputs)]))
     suffix = Path(path).suffix.lower()
     if suffix == ".csv":
@@ -79,7 +83,7 @@ def write_sam(
         _matrix(book, book.add_sheet("SAM", title), sam, title, unit)
         _accounts(book, book.add_sheet("Accounts", title), sam)
         _income_elasticities(book, book.add_sheet("Income elasticities", title), sam)
-        sheet = Sheet("About", _about(sam, about or {}, sources))
+        sheet = Sheet("About", _about(sam, about or sam.about.sections, sources))
         write_sheet(book, book.add_sheet(sheet.name, title), sheet, title, "About this workbook")
 
 
@@ -217,17 +221,22 @@ def _account_look(column: str, row: Mapping[str, Any]) -> dict[str, Any]:
 
 def _rules() -> dict[str, dict[str, Any]]:
     """What Excel lets a planner type in each column."""
-    lists = {"role": [role.value for role in Role], "traded": ["yes", "no"], "group": _GROUPS}
+    lists = {"role": [role.value for role in Role], "traded": ["yes", "no"], "group": [*GROUPS]}
     rules: dict[str, dict[str, Any]] = {
         name: {"validate": "list", "source": choices} for name, choices in lists.items()
     }
-    rules |= dict.fromkeys(_ELASTICITIES, _number_rule(">=", "a number, zero or more"))
-    return rules | {"frisch": _number_rule("<", "a negative number, such as -2")}
+    most = LARGEST_ELASTICITY
+    rules |= dict.fromkeys(_ELASTICITIES, _number_rule(0, most, f"a number from 0 to {most}"))
+    return rules | {
+        "income": _number_rule(1e-9, most, f"a number above 0, up to {most}"),
+        "frisch": _number_rule(-most, -1, f"a number from -{most} to -1, such as -2"),
+    }
 
 
-def _number_rule(criteria: str, wanted: str) -> dict[str, Any]:
+def _number_rule(least: float, most: float, wanted: str) -> dict[str, Any]:
     message = f"Type {wanted}, or leave the cell blank for the study's value."
-    return {"validate": "decimal", "criteria": criteria, "value": 0, "error_message": message}
+    limits = {"criteria": "between", "minimum": least, "maximum": most}
+    return {"validate": "decimal", **limits, "error_message": message}
 
 
 def _income_elasticities(book: Book, sheet: Worksheet, sam: Sam) -> None:
@@ -249,11 +258,12 @@ def _income_elasticities(book: Book, sheet: Worksheet, sam: Sam) -> None:
 
 
 def _about(sam: Sam, about: Mapping[str, Sequence[str]], sources: Sequence[Path]) -> list[Block]:
-    sections = {**about, "Notes": sam.notes, "How to edit": _HOW_TO_EDIT}
+    notes = list(dict.fromkeys([*about.get("Notes", ()), *sam.notes]))
+    sections = {**about, "Notes": notes, "How to edit": _HOW_TO_EDIT}
     blocks: list[Block] = []
     for heading, items in sections.items():
         blocks += [Heading(heading), Bullets(items)] if items else []
-    layout = pd.DataFrame({"Number": [_FORMAT]}, index=pd.Index(["format"], name="Layout"))
+    layout = pd.DataFrame({"Number": [FORMAT]}, index=pd.Index(["format"], name="Layout"))
     return [*blocks, inputs_table(path for path in sources if path.is_file()), Table(layout)]
 
 

@@ -8,20 +8,22 @@ from itertools import islice
 from pathlib import Path
 
 from cgeopt.errors import InputError
+from cgeopt.tables.code_pages import USUAL
 from cgeopt.tables.numbers import parse_number
 from cgeopt.tables.sheet import Cell, Sheet, check_size, rectangle
-from cgeopt.tables.text import MEGABYTE, read_text
+from cgeopt.tables.text import MEGABYTE, text_and_code_page
 
 MAX_TEXT = 120 * MEGABYTE
 # The comma comes late because it also stands inside numbers.
-_SEPARATORS = "\t;|؛,،"
+_SEPARATORS = "\t;|؛；,،，"
 # Programs shield text that looks like a formula: '=1+1, or ="007".
 _SHIELDED = re.compile(r"""'(?='*[=+\-@\t])(.*)|="(.*)\"""", re.DOTALL)
 
 
 def read_delimited(path: Path) -> Sheet:
     """The file as one sheet of text cells."""
-    text = read_text(path, MAX_TEXT).rstrip(" \n\t,;")
+    text, code_page = text_and_code_page(path, MAX_TEXT)
+    text = text.rstrip(" \n\t,;")
     if re.match(r"\s*<(\?xml|!doctype|html|table)", text[:200], re.IGNORECASE):
         raise InputError(
             f"{path} is a web page or XML, not a workbook or CSV. "
@@ -45,7 +47,13 @@ def read_delimited(path: Path) -> Sheet:
         ) from None
     if "'" in text or '="' in text:
         rows = [[_unshield(str(cell)) for cell in row] for row in rows]
-    return Sheet(path.stem, str(path), rectangle(rows, str(path)), "," if separator == ";" else ".")
+    guess = (
+        f"{path.name} is not in Unicode, and was read as {code_page}. If its names look wrong, "
+        "save it as CSV UTF-8 or as .xlsx."
+    )
+    notes = (guess,) if code_page and code_page not in USUAL else ()
+    decimal = "," if separator == ";" else "."
+    return Sheet(path.stem, str(path), rectangle(rows, str(path)), decimal, notes)
 
 
 def _unshield(cell: str) -> str:
@@ -70,6 +78,9 @@ def _separator(text: str) -> str:
     lines = [line for line in sample.split("\n", 200)[:200] if line.strip()]
     if best < len(lines) / 3 and _is_spaced(lines):
         return " "
+    # Notes may hold semicolons. Decimal commas cannot cut a header as they cut the figures.
+    if alike.get(",") == len(lines) > max(alike.get(mark, 0) for mark in "\t;|"):
+        return ","
     return next((mark for mark, count in alike.items() if count and count >= 0.7 * best), ",")
 
 

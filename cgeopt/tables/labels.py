@@ -29,13 +29,16 @@ def clean_label(cell: object) -> str:
     return " ".join(text.split())
 
 
+def without_accents(text: str) -> str:
+    letters = unicodedata.normalize("NFD", text)
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
 def label_key(cell: object) -> str:
     """What two spellings of one name share: case, accents, spaces and half-spaces are ignored."""
     text = clean_label(cell).casefold()
     if not text.isascii():
-        letters = unicodedata.normalize("NFD", text)
-        text = "".join(letter for letter in letters if not unicodedata.combining(letter))
-        text = text.translate(_LOOK_ALIKES).translate(_PERSIAN_LETTERS)
+        text = without_accents(text).translate(_LOOK_ALIKES).translate(_PERSIAN_LETTERS)
     return text.replace(" ", "")
 
 

@@ -7,7 +7,9 @@ from collections.abc import Iterable
 
 from cgeopt.tables.labels import plain_digits
 
-_SIGNS = str.maketrans("−–—‒－．，،٪\u00a0\u202f\u2009’٬", "-----.,,%   ''", "$€£¥﷼")
+_SIGNS = str.maketrans(
+    "−–—‒－．，،٪％（）＋\u00a0\u202f\u2009\u3000’٬", "-----.,,%%()+    ''", "$€£¥﷼"
+)
 _DASH = re.compile(r"-*|_")
 _DIGIT = re.compile(r"\d")
 _EXPONENT = r"(?:[eE][+-]?\d{1,3})?"

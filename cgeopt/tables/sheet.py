@@ -73,6 +73,7 @@ class Sheet:
     source: str  # how a message names it: "iran.xlsx, sheet SAM"
     rows: list[list[Cell]]
     usual_decimal: str = "."  # what the kind of file suggests, where its numbers prove nothing
+    notes: tuple[str, ...] = ()  # what was guessed in reading it
 
     @property
     def height(self) -> int:

@@ -8,6 +8,7 @@ from typing import Any
 
 from cgeopt.errors import InputError, did_you_mean
 from cgeopt.files import StrPath
+from cgeopt.tables.code_pages import code_page
 
 MEGABYTE = 1_000_000
 _BYTE_ORDER_MARKS = (
@@ -17,7 +18,6 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp874", "gb18030", "cp932", "cp949", "cp1252"]
 _TOML_HINTS = (
     (r"[“”‘’]", "Use straight quotes (\"), not a word processor's curly ones."),
     (r"=[^\"'#]*[۰-۹٠-٩]", "Write numbers with the digits 0 to 9."),
@@ -65,6 +65,12 @@ def _similar_file(path: Path) -> str:
 
 def read_text(path: StrPath, limit: int = 5 * MEGABYTE) -> str:
     """The file's text, whatever its encoding, with every line ending as a line feed."""
+    return text_and_code_page(path, limit)[0]
+
+
+def text_and_code_page(path: StrPath, limit: int) -> tuple[str, str]:
+    """The text, and the code page that was guessed for it; none is for Unicode."""
+    guessed = ""
     content = read_bytes(path, limit)
     encoding = _marked_encoding(content)
     try:
@@ -76,11 +82,12 @@ def read_text(path: StrPath, limit: int = 5 * MEGABYTE) -> str:
                 f"{path}, line {line}: the text is damaged or mixes two encodings. "
                 "Save it again as UTF-8."
             ) from None
-        text = content.decode(_code_page(content), errors="replace")
+        guessed = code_page(content[: 5 * MEGABYTE])
+        text = content.decode(guessed, errors="replace")
     text = text.rstrip("\x00\x1a").lstrip("\ufeff")
     if "\x00" in text:
         raise InputError(f"{path} is not a text file. Check that it is the right file.")
-    return re.sub(r"\r\r?\n?", _line_feeds, text) if "\r" in text else text
+    return re.sub(r"\r\r?\n?", _line_feeds, text) if "\r" in text else text, guessed
 
 
 def _line_feeds(ending: re.Match[str]) -> str:
@@ -103,24 +110,6 @@ def _is_damaged_utf8(content: bytes) -> bool:
     text = content[:MEGABYTE].decode("utf-8", errors="replace")
     broken = text.count("\ufffd")
     return len(re.findall(r"[^\x00-\x7f]", text)) - broken > 3 * broken
-
-
-def _code_page(content: bytes) -> str:
-    """A table holds too few words for a general detector, so the usual cases are told by shape."""
-    words = re.findall(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*", content[: 5 * MEGABYTE])[:2000]
-    sample = b" ".join(words)
-    foreign = sum(byte > 127 for byte in sample)
-    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample)))
-    if in_runs <= foreign / 3 and not re.search(rb"[\x81-\x83\x88\x8d\x8f\x90]", sample):
-        return "cp1252"
-    if len(re.findall("[،-يپچژکگ\u200c-\u200f]", sample.decode("cp1256"))) >= 0.9 * foreign:
-        return "cp1256"
-    if re.fullmatch(r"(?:(?:[А-ЯЁ]?[а-яё]+|[А-ЯЁ]+)(?: |$))+", sample.decode("cp1251", "replace")):
-        return "cp1251"
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best()
-    return best.encoding if best else "cp1252"
 
 
 def read_toml(path: StrPath) -> dict[str, Any]:

@@ -90,3 +90,28 @@ def test_other_kinds_of_file_and_inputs_are_refused(iran, tmp_path):
     copy = shutil.copy(bundled("sam", "iran-1395.xlsx"), tmp_path)
     with pytest.raises(InputError, match="never overwritten"):
         write_sam(read_sam(copy), copy)
+
+
+def test_title_unit_and_credits_go_into_the_next_workbook(iran, tmp_path):
+    write_sam(replace(iran, notes=("Balanced.",)), tmp_path / "first.xlsx")
+    write_sam(read_sam(tmp_path / "first.xlsx"), tmp_path / "second.xlsx")
+    about = read_sam(tmp_path / "second.xlsx").about
+    assert about.title.startswith("Social accounting matrix of Iran")
+    assert "rials" in about.unit
+    assert about.sections["Source"][0].startswith("Central Bank of Iran")
+    assert about.sections["Notes"] == ("Balanced.",)
+    assert about.sections["Earlier inputs"][0].startswith("cbi_io_1395_89x89.csv")
+    kept = iran.about.sections.keys() - {"Earlier inputs"}
+    assert all(about.sections[heading] == iran.about.sections[heading] for heading in kept)
+
+
+def test_cells_accept_only_what_the_reader_does(iran, tmp_path):
+    write_sam(iran, tmp_path / "sam.xlsx")
+    sheet = openpyxl.load_workbook(tmp_path / "sam.xlsx")["Accounts"]
+    limits = {
+        sheet.cell(1, next(iter(rule.sqref)).min_col).value: (rule.formula1, rule.formula2)
+        for rule in sheet.data_validations.dataValidation
+    }
+    assert limits["frisch"] == ("-100", "-1")
+    assert limits["armington"] == ("0", "100")
+    assert 0 < float(limits["income"][0]) < 1e-6
