@@ -15,17 +15,17 @@ from cgeopt.dsge.estimation.kernels.tape import play, record
 from cgeopt.dsge.estimation.smoother import smooth
 from cgeopt.dsge.estimation.specification import specify
 from cgeopt.dsge.estimation.state_space import Solver
-from cgeopt.dsge.language.expressions import _FUNCTIONS
+from cgeopt.dsge.language.expressions import FUNCTIONS
 from cgeopt.errors import SolveError
 from tests.estimation.helpers import AR, FILES, SIZE, data_file, model_file, posterior_of
 
 NOISE = np.random.default_rng(5).standard_normal(60)
 
 
-@pytest.mark.parametrize("function", _FUNCTIONS)
+@pytest.mark.parametrize("function", FUNCTIONS)
 def test_tapes_give_every_function_and_its_derivatives(function):
     symbols = ca.SX.sym("x", function[1])
-    value = _FUNCTIONS[function](*ca.vertsplit(symbols))
+    value = FUNCTIONS[function](*ca.vertsplit(symbols))
     row = ca.horzcat(value, ca.jacobian(value, symbols))
     for point in ([0.3, 0.7, 1.2], [1.6, 1.6, 0.4], [-0.45, 2.0, 3.0], [0.999999, 0.1, 1.0]):
         argument = np.array(point[: function[1]])
