@@ -5,7 +5,6 @@ A table holds too few words for a general detector, so the usual cases are told 
 
 import re
 
-USUAL = ("cp1252", "cp1256", "cp1251")  # told apart so surely that no warning is due
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp874", "gb18030", "cp932", "cp949", "cp1252"]
 # The two bytes of each code page's everyday characters. Korean's are a part of Chinese's.
 _EVERYDAY = {
@@ -21,7 +20,7 @@ def code_page(content: bytes) -> str:
     sample = b" ".join(words)
     foreign = sum(byte > 127 for byte in sample)
     in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample)))
-    if in_runs <= foreign / 3 and not re.search(rb"[\x81-\x83\x88\x8d\x8f\x90]", sample):
+    if in_runs <= foreign / 3 and not re.search(rb"[\x81-\x83\x88\x89\x8b\x8d-\x90\x98]", sample):
         return _latin(sample)
     if len(re.findall("[،-يپچژکگ\u200c-\u200f]", sample.decode("cp1256"))) >= 0.9 * foreign:
         return "cp1256"
@@ -32,7 +31,7 @@ def code_page(content: bytes) -> str:
 
 def _latin(sample: bytes) -> str:
     """Western European, unless its rarest letters and signs stand inside words."""
-    if re.search(rb"[a-z][\xa3\xb9\xbf\x9f]|[\xa3\xb3\xb9\xbf][a-z]{2}", sample):
+    if re.search(rb"[a-z][\xa3\xb9\xbf\x9f][a-z]|[a-z]\xb3[a-z]", sample):
         return "cp1250"
     return "cp1254" if re.search(rb"[\xd0\xdd\xde\xf0\xfd\xfe]", sample) else "cp1252"
 

@@ -8,7 +8,6 @@ from itertools import islice
 from pathlib import Path
 
 from cgeopt.errors import InputError
-from cgeopt.tables.code_pages import USUAL
 from cgeopt.tables.numbers import parse_number
 from cgeopt.tables.sheet import Cell, Sheet, check_size, rectangle
 from cgeopt.tables.text import MEGABYTE, text_and_code_page
@@ -51,7 +50,7 @@ def read_delimited(path: Path) -> Sheet:
         f"{path.name} is not in Unicode, and was read as {code_page}. If its names look wrong, "
         "save it as CSV UTF-8 or as .xlsx."
     )
-    notes = (guess,) if code_page and code_page not in USUAL else ()
+    notes = (guess,) if code_page else ()
     decimal = "," if separator == ";" else "."
     return Sheet(path.stem, str(path), rectangle(rows, str(path)), decimal, notes)
 
