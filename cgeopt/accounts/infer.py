@@ -44,7 +44,7 @@ _USUALLY_PAYS: _Habits = {
     Role.COMMODITY: ((Role.ACTIVITY, Role.SECTOR, Role.WORLD), 0.3),
     Role.HOUSEHOLD: (_GOODS, 0.3),
     Role.GOVERNMENT: ((*_GOODS, Role.HOUSEHOLD), 0.05),
-    Role.WORLD: (_GOODS, 0.2),
+    Role.WORLD: ((*_GOODS, Role.WORLD), 0.2),
 }
 _USUALLY_PAID_BY: _Habits = {
     FACTOR: ((Role.ACTIVITY, Role.SECTOR), 0.5),
@@ -52,7 +52,7 @@ _USUALLY_PAID_BY: _Habits = {
     Role.ENTERPRISE: ((FACTOR,), 0.3),
     Role.GOVERNMENT: ((TAX, Role.HOUSEHOLD, *_GOODS), 0.05),
     Role.INVESTMENT: ((*PRIVATE, Role.GOVERNMENT, Role.INVESTMENT, Role.WORLD), 0.3),
-    Role.WORLD: (_GOODS, 0.3),
+    Role.WORLD: ((*_GOODS, Role.WORLD), 0.3),
 }
 
 
@@ -142,7 +142,7 @@ def _best_reading(as_read: Flows, turned: Flows) -> tuple[Flows, list[Role | Non
     for by_name in (True, False):
         for flows, handicap in ((as_read, 0.0), (turned, _TRANSPOSITION)):
             for factor, world in product(_factors(flows, by_name), _worlds(flows)):
-                for kinds in () if world[factor] else readings(flows, flows.only(factor), world):
+                for kinds in () if (world & factor).any() else readings(flows, factor, world):
                     if (cost := _cost(flows, kinds) + handicap) < least:
                         least, best = cost, (flows, kinds)
         if least < 0.1 * as_read.used.sum():
@@ -155,14 +155,17 @@ def _partners(flows: Flows) -> Matrix:
     return np.count_nonzero((flows.paid > 0) & (flows.paid.T > 0), axis=1)
 
 
-def _factors(flows: Flows, by_name: bool) -> list[int]:
+def _factors(flows: Flows, by_name: bool) -> list[Mask]:
     """Candidates. A factor pays no one who pays it, but for the world and perhaps government."""
     income = flows.receipts * (_partners(flows) <= 2) * (flows.spending > 0)
     if by_name:
-        return _largest(income * flows.called(Role.LABOUR, Role.CAPITAL), 2)
+        # Regions may share no factor, so that no one factor leads to all producers.
+        labour = flows.called(Role.LABOUR) & (income * flows.pays(flows.called(Role.HOUSEHOLD)) > 0)
+        largest = _largest(income * flows.called(Role.LABOUR, Role.CAPITAL), 2)
+        return [*map(flows.only, largest), *([labour] if labour.sum() > 1 else [])]
     weights = (flows.receivers, flows.payers, _partners(flows) == 0)
     linked = (_largest(income * weight, _MOST_TRIES) for weight in weights)
-    return list(dict.fromkeys(chain.from_iterable(linked)))
+    return list(map(flows.only, dict.fromkeys(chain.from_iterable(linked))))
 
 
 def _worlds(flows: Flows) -> list[Mask]:

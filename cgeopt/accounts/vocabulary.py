@@ -66,11 +66,11 @@ _MARGIN_KINDS = {
     Role.MARGIN_DOMESTIC: _any("domestic *dom d trd trcd trnscd داخلی"),
 }
 # The first that matches wins, so "capital account" is read before "capital".
-_CAPITAL_ACCOUNT = _any("^[ck]ap(ital)?_(acc*_)?(hh*|house*|gov*|row|ent|firms?|ngo)")
+_CAPITAL_ACCOUNT = _any("^([ck]ap(ital)?|ka)_(acc*_)?(hh*|house*|gov*|row|ent|firms?|ngo)")
 _ROLES: Mapping[Role, re.Pattern[str]] = {
     Role.WORLD: _any(
         "*عالم мир ro_w row rotw world rest_of rd_?m reste_du resto_del ^ext$ ^external foreign$ "
-        "^foreign_sector abroad ^exterior exterieur ^wld$ ^roc$ ^bop$ ^otp "
+        "^(im|ex)ports$ ^foreign_sector abroad ^exterior exterieur ^wld$ ^roc$ ^bop$ ^otp "
         "^(foreign|domestic)_trade$ خارج دنیا* جهان"
     ),
     Role.STOCKS: _any(
@@ -106,7 +106,7 @@ _ROLES: Mapping[Role, re.Pattern[str]] = {
     ),
     Role.GOVERNMENT: _any(
         "*حکوم* правительств* государств* gov* gvt gob* gouv* etat ^state$ ^g$ "
-        "administrations? apu دولت*"
+        "*gov *govt administrations? apu دولت*"
     ),
     Role.ENTERPRISE: _any(
         "الشرکات предприяти* ent enterp* entrepri* entr firms? corp* compan* business* societe* "

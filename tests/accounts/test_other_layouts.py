@@ -37,6 +37,17 @@ LAYOUTS = {
         "Tea Mills Shops > Tea Mills Shops 10; Tea Mills Shops > Workers Profits 30;"
         "Tea Mills Shops > Government 4; Tea Mills Shops > World 10; World > Tea Mills 15",
     ),
+    "regions that share no factor, and trade in two accounts": rough(
+        "activity: North South; commodity: Food Goods; labour: North~labour South~labour;"
+        "capital: North~capital South~capital; household: North~hh South~hh;"
+        "government: fedgov stategov; investment: Savings; world: Imports Exports",
+        "North South > Food Goods 20; North > North~labour North~capital 30;"
+        "South > South~labour South~capital 30; Food Goods > North South 50;"
+        "Food Goods > Imports 15; North~labour North~capital > North~hh 30;"
+        "South~labour South~capital > South~hh 30; North~hh South~hh > Food Goods 20;"
+        "North~hh South~hh > fedgov Savings 10; fedgov > stategov Goods 10; stategov > Goods 10;"
+        "Savings > Goods 24; Imports > Exports 26; Imports > Savings 4; Exports > Food 26",
+    ),
     "consumer baskets": rough(
         "sector: Farms Mills Shops Meals Homes; labour: Labour; capital: Capital;"
         "household: Poor Rich; government: Govt; investment: Investment; world: Abroad",
