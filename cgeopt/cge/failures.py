@@ -111,8 +111,9 @@ def no_equilibrium(
         )
     if good := collapsed("composite_supply"):
         return (
-            f"home demand for '{good}' falls to nothing, as when its negative stock changes "
-            "outgrow its other uses. Merge it into a similar commodity, or end the study earlier."
+            f"home demand for '{good}' falls to nothing, as when its only buyer closes or "
+            "negative stock changes outgrow its uses. Merge it into a similar commodity, or end "
+            "the study earlier."
         )
     if good := collapsed("export_price"):
         return (

@@ -61,7 +61,7 @@ def _production(economy: Economy) -> Iterator[Flow]:
         for f, paid in base.payments(a, *FACTORS).items():
             yield f, a, paid * year.factor_price[f, a] * year.factor_use[f, a]
         for c, sold in base.receipts(a, Role.COMMODITY).items():
-            yield a, c, sold * year.product_price[a, c] * year.marketed_output[a]
+            yield a, c, sold * year.product_price[a, c] * year.activity_level[a]
         yield from _taxes(economy, a, year.activity_tax_paid[a], Role.TAX_ACTIVITY)
 
 

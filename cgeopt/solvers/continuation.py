@@ -45,7 +45,12 @@ class VerifiedSolver:
         error = self._attempt(self._method, numbers)
         if not error <= ACCEPTED:
             nearest = self._walk(known, numbers)
-            numbers[self.system.unknowns] = nearest[self.system.unknowns]
+            unknowns = self.system.unknowns
+            numbers[unknowns] = nearest[unknowns]
+            self.system.numbers[:] = numbers
+            self.newton.leap()  # does nothing if the walk arrived
+            if self.system.evaluate() <= ACCEPTED:
+                numbers[unknowns] = self.system.numbers[unknowns]
             error = self._attempt(self._method, numbers)
             if not error <= ACCEPTED and self._method is self.newton:
                 error = self._attempt(self._ipopt, numbers)

@@ -1,5 +1,7 @@
 """Newton's method, which keeps a factored Jacobian for as long as it makes good progress."""
 
+from math import inf
+
 import numpy as np
 
 from cgeopt.solvers.linear import SMALL, Divide
@@ -9,9 +11,11 @@ TARGET = 1e-11  # the residuals' length at which a solver stops
 ACCEPTED = 1e-9  # the most that is accepted where rounding keeps the target out of reach
 
 _MOST_FACTORS = 40
+_MOST_LEAPS = 150
 _LONGEST_STEP = 3.0  # in logarithms
 _SHORTEST_STEP = 1e-4
 _STEP_ACCURACY = 1e-3  # the next step mends what this one leaves
+_LEAP_ACCURACY = 1e-10
 
 
 class Newton:
@@ -29,6 +33,20 @@ class Newton:
         """Move the system's numbers towards a solution. The caller judges the residuals."""
         with np.errstate(all="ignore"):  # a step outside the domain shows as NaN, and is undone
             self._iterate()
+
+    def leap(self) -> None:
+        """Take long steps even where the residuals grow on the way.
+
+        A quantity that must fall to nothing has far to go in logarithms, across a plain on which
+        no short step brings a visible gain.
+        """
+        system = self._system
+        with np.errstate(all="ignore"):
+            error = system.evaluate()
+            for _ in range(_MOST_LEAPS):
+                if not error > TARGET or (divide := system.factorise(_LEAP_ACCURACY)) is None:
+                    return
+                error = self._damped_step(divide, inf)
 
     def _iterate(self) -> None:
         error = self._system.evaluate()

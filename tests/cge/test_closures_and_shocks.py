@@ -5,7 +5,16 @@ import pyomo.core as pyo
 import pytest
 
 import cgeopt
-from tests.cge.studies import FIXED, assert_balanced, assert_same, iran, iran_sam, only, values
+from tests.cge.studies import (
+    FIXED,
+    assert_balanced,
+    assert_same,
+    iran,
+    iran_sam,
+    only,
+    study_of,
+    values,
+)
 
 TRANSFERS = {"spending": {"transfers": 1}}
 
@@ -294,3 +303,35 @@ def test_an_activity_closes_when_it_cannot_cover_its_costs_and_reopens(solver):
 def test_a_year_with_no_solution_is_named_with_its_cause(changes, words):
     with pytest.raises(cgeopt.SolveError, match=words):
         iran(changes, "ipopt")
+
+
+FLOWERS = """\
+,aflower,aseed,arest,cflower,cseed,crest,lab,cap,land,hh,gov,s-i,row
+aflower,,,,6,,,,,,,,,
+aseed,,,,,1,,,,,,,,
+arest,,,,,,1000,,,,,,,
+cflower,1,,,,,,,,,,,,5
+cseed,1,,,,,,,,,,,,
+crest,,,400,,,,,,,401,100,104,195
+lab,1,1,300,,,,,,,,,,
+cap,,,280,,,,,,,,,,
+land,3,,20,,,,,,,,,,
+hh,,,,,,,302,280,23,,,,
+gov,,,,,,,,,,100,,,
+s-i,,,,,,,,,,104,,,
+row,,,,,,200,,,,,,,
+"""
+
+
+@pytest.mark.parametrize("solver", ["ipopt", "newton"])
+def test_an_exporter_with_no_capital_closes_with_its_only_supplier(tmp_path, solver):
+    """With constant returns its output has no gentle way down: it jumps to nothing, and back."""
+    (tmp_path / "flowers.csv").write_text(FLOWERS)
+    boom = {"on": "export_price", "accounts": ["cflower"], "scale": 1.5, "first_year": 12}
+    study = study_of({**FIXED, "years.last": 13, **only(rule="none", shocks=[boom])})
+    results = cgeopt.run(study, sam=cgeopt.read_sam(tmp_path / "flowers.csv"), solver=solver)
+    for activity in ("aflower", "aseed"):
+        added = results.levels("value_added", activity)
+        assert added.at[11, "it"] < 1e-9 and added.at[13, "baseline"] < 1e-9
+        assert added.at[12, "it"] > 0.5
+    assert_balanced(results, "it", 11)

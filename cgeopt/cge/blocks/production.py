@@ -16,17 +16,14 @@ from cgeopt.cge.blocks.forms import (
 )
 from cgeopt.cge.calibration import BaseYear
 
-# A closed activity keeps this share of its base sales, so that every ratio stays defined.
+# Below this share of its base sales an activity counts as closed. It keeps such a remnant, sold at
+# a loss, so that its prices stay defined; the remnant shrinks as the loss grows.
 CLOSED = 1e-11
-# How fast the loss on that remnant grows past closing. Only the solver's path depends on it.
-_LOSS_SLOPE = 0.05
+_REMNANT_ELASTICITY = 20
 
 
 def add_sales(year: Block, base: BaseYear) -> None:
-    """Activities sell their products in fixed yields, and close rather than make a loss.
-
-    Below CLOSED, `activity_level` no longer moves sales, and measures the loss instead.
-    """
+    """Activities sell their products in fixed yields, and close rather than make a loss."""
     year.activities = members(base.activities)
     year.marketing = members(a for a in base.activities if base.receipts(a, Role.COMMODITY))
     year.subsistence_only = members(a for a in base.activities if a not in year.marketing)
@@ -34,23 +31,19 @@ def add_sales(year: Block, base: BaseYear) -> None:
     year.jointly_made = members(c for c in makers if len(makers[c]) > 1)
     year.products = members(((a, c) for c in makers for a in makers[c]), 2)
 
-    year.activity_level = ratio(year.marketing, doc="YM while the activity is open")
+    year.activity_level = ratio(year.marketing, doc="YM: marketed output")
     year.pooled_output = ratio(year.jointly_made, doc="X, where there are several makers")
     year.subsistence_price = ratio(year.subsistence_only, doc="PA, where nothing is marketed")
-
-    @year.Expression(year.marketing, doc="YM")
-    def marketed_output(year: Block, a: str) -> Expression:
-        return larger(year.activity_level[a], CLOSED)
 
     @year.Expression(year.produced, doc="X")
     def commodity_output(year: Block, c: str) -> Expression:
         if c in year.jointly_made:
             return year.pooled_output[c]
-        return year.marketed_output[next(iter(makers[c]))]
+        return year.activity_level[next(iter(makers[c]))]
 
     @year.Constraint(year.jointly_made)
     def output_pooling(year: Block, c: str) -> Expression:
-        parts = [(value, year.marketed_output[a]) for a, value in makers[c].items()]
+        parts = [(value, year.activity_level[a]) for a, value in makers[c].items()]
         power = 1 - 1 / base.elasticity("aggregation", c)
         return is_power_mean(year.pooled_output[c], parts, power)
 
@@ -58,7 +51,7 @@ def add_sales(year: Block, base: BaseYear) -> None:
     def product_price(year: Block, a: str, c: str) -> Expression:
         if c not in year.jointly_made:
             return year.producer_price[c]
-        scarcity = year.pooled_output[c] / year.marketed_output[a]
+        scarcity = year.pooled_output[c] / year.activity_level[a]
         return year.producer_price[c] * scarcity ** (1 / base.elasticity("aggregation", c))
 
     @year.Expression(year.activities, doc="PA: the price that covers costs")
@@ -67,7 +60,7 @@ def add_sales(year: Block, base: BaseYear) -> None:
             return year.subsistence_price[a]
         sales = base.receipts(a, Role.COMMODITY)
         price = mean((value, year.product_price[a, c]) for c, value in sales.items())
-        return price * (year.marketed_output[a] / year.activity_level[a]) ** _LOSS_SLOPE
+        return price * larger(CLOSED / year.activity_level[a], 1.0) ** (1 / _REMNANT_ELASTICITY)
 
 
 def add_productivity(year: Block, base: BaseYear) -> None:
@@ -102,7 +95,7 @@ def add_production(year: Block, base: BaseYear) -> None:
     def output(year: Block, a: str) -> Expression:
         at_home = year.household_demand[a] if a in year.consumer_goods else 0.0
         marketed = base.received(a, Role.COMMODITY)
-        sold = marketed * year.marketed_output[a] if marketed else 0.0
+        sold = marketed * year.activity_level[a] if marketed else 0.0
         return (at_home + sold) / base.received(a)
 
     @year.Expression(year.adding_value, doc="PV times tfp")
