@@ -1,6 +1,6 @@
 """Metropolis-Hastings draws a second in one chain, beside Dynare's on the same file, in one run.
 
-    python benchmarks/estimation.py [DYNARE_DRAWS] [OUR_DRAWS]
+    python -m benchmarks.estimation [DYNARE_DRAWS] [OUR_DRAWS]
 
 Only the drawing is timed, on one core each. It needs Octave with Dynare. Exits
 with 1 if cgeopt is less than 20 times as fast, or if its memory grows beyond the draws.

@@ -1,6 +1,6 @@
 """Times a 50-point efficient frontier for 100 assets, beside PyPortfolioOpt's, in one run.
 
-    python benchmarks/portfolio.py [ASSETS] [POINTS]
+    python -m benchmarks.portfolio [ASSETS] [POINTS]
 
 Both start from the same mean and covariance and solve for the same returns. PyPortfolioOpt keeps
 one problem and changes its target, as its own plotting does. Exits with 1 if cgeopt is slower.

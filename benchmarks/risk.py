@@ -1,6 +1,6 @@
 """Times `cgeopt risk` on the bundled study's four rules, and on a tenth of the paths.
 
-    python benchmarks/risk.py [PATHS]
+    python -m benchmarks.risk [PATHS]
 
 Memory is the peak of the sum over the command and its workers. Start-up and the report cost the
 same for any number of paths, so the larger run should take at most ten times as long.
@@ -12,7 +12,8 @@ import time
 from contextlib import suppress
 
 import psutil
-from measure import show
+
+from benchmarks.measure import show
 
 WORKERS = 2
 

@@ -8,6 +8,7 @@ from cgeopt.errors import CgeoptError, InputError, SolveError
 if TYPE_CHECKING:
     from cgeopt.accounts.reader import read_sam
     from cgeopt.api.compare import compare
+    from cgeopt.api.estimate import estimate
     from cgeopt.api.optimize import optimize
     from cgeopt.api.project import init
     from cgeopt.api.risk import risk
@@ -25,6 +26,7 @@ __all__ = [
     "Study",
     "build_model",
     "compare",
+    "estimate",
     "init",
     "load_study",
     "optimize",
@@ -40,6 +42,7 @@ _HOMES = {
     "Study": "study.study",
     "build_model": "api.run",
     "compare": "api.compare",
+    "estimate": "api.estimate",
     "init": "api.project",
     "load_study": "study.study",
     "read_sam": "accounts.reader",
