@@ -1,16 +1,17 @@
 """The CGE beside cgelab, whole commands, and how time and memory grow with size."""
 
 import math
-import subprocess
 import sys
 import time
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 
+import psutil
 from threadpoolctl import threadpool_limits
 
 import cgeopt
-from benchmarks.measure import command, seconds, show
+from benchmarks.measure import command, module, seconds, show
 from benchmarks.peer_cgelab import path_runner
 from cgeopt.cge.baseline import plan_baseline
 from cgeopt.cge.economy import Economy
@@ -45,25 +46,22 @@ def against_peer(name: str, targets: dict[str, int]) -> float:
 
 
 def whole_commands() -> None:
-    small, memory = command("run")
+    small, memory = command("run", repeats=5)
     measured = f"{small:.1f} s, {memory:.0f} MB"
     show("cgeopt run", measured, "5 s, 500 MB", small <= 5 and memory < 500)
-    large, memory = command("run", "iran-detailed")
+    large, memory = command("run", "iran-detailed", repeats=3)
     measured = f"{large:.1f} s, {large / small:.1f} times the small study, {memory:.0f} MB"
     show("cgeopt run iran-detailed", measured, "6 times, 1 GB", large <= 6 * small and memory < 1e3)
-    taken, memory = command("optimize", repeats=1)
+    taken, memory = command("optimize")
     measured = f"{taken:.1f} s, {memory:.0f} MB"
     show("cgeopt optimize", measured, "60 s, 1 GB", taken <= 60 and memory < 1e3)
 
 
 def one_size(kind: str, size: int) -> None:
-    """Print the size, seconds and megabytes of one whole study, less those of a tiny one."""
-    import resource
-
+    """Print the size, the seconds of one whole study, and the megabytes in use before it."""
     cgeopt.run(study_of(), sam=random_sam(0, 2))
-    import scipy.linalg
-    import scipy.sparse.csgraph  # noqa: F401
-
+    import_module("scipy.sparse.linalg")  # so that no size is charged for an import
+    import_module("scipy.sparse.csgraph")
     if kind == "sectors":
         sam = random_sam(1, size, households=3, joined=False)
         study = study_of({"years": {"last": 30}})
@@ -71,19 +69,17 @@ def one_size(kind: str, size: int) -> None:
     else:
         study = cgeopt.load_study(ZIMBABWE, {"years.last": 2013 + size, "economy.saving": "ramsey"})
         sam = study.read_sam()
-    before, start = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.perf_counter()
-    cgeopt.run(study, sam=sam).table  # noqa: B018
-    taken = time.perf_counter() - start
-    grown = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before
-    print(size, taken, grown / (1e6 if sys.platform == "darwin" else 1e3))
+    before, start = psutil.Process().memory_info().rss / 1e6, time.perf_counter()
+    rows = len(cgeopt.run(study, sam=sam).table)
+    print(size, time.perf_counter() - start, before, rows)
 
 
 def growth(work: str, kind: str, sizes: tuple[int, int], unit: str) -> None:
-    """Each size runs in a process of its own, so that its memory is its own."""
     found = []
     for size in sizes:
-        line = [sys.executable, "-m", "benchmarks.cge", kind, str(size)]
-        found.append([float(word) for word in subprocess.check_output(line).split()])
+        cost = module("benchmarks.cge", kind, str(size))
+        count, taken, before, _ = map(float, cost.output.split())
+        found.append((count, taken, cost.megabytes - before))
     steps = [math.log(large / small) for small, large in zip(*found, strict=True)]
     of_time, of_memory = (step / steps[0] for step in steps[1:])
     each = "; ".join(f"{n:,.0f} {unit}: {s:.1f} s, {mb:.0f} MB" for n, s, mb in found)

@@ -1,12 +1,20 @@
 """Timing and memory, and one way to print a result beside its target."""
 
-import os
-import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from statistics import median
+from typing import NamedTuple
+
+import psutil
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float  # the peak of the sum over the process and its workers
+    output: str
 
 
 def seconds(*jobs: Callable[[], object], repeats: int = 5) -> list[float]:
@@ -20,24 +28,29 @@ def seconds(*jobs: Callable[[], object], repeats: int = 5) -> list[float]:
     return [median(taken[1:]) for taken in times]
 
 
-def command(*arguments: str, repeats: int = 3) -> tuple[float, float]:
-    """A whole `cgeopt` command in a new process: its median seconds, and its peak megabytes."""
-    times, peak = [], 0.0
-    for _ in range(repeats):
-        with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as log:
-            line = [sys.executable, "-m", "cgeopt", *arguments, "--out", folder]
-            start = time.perf_counter()
-            process = subprocess.Popen(line, stdout=log, stderr=log)
-            if hasattr(os, "wait4"):
-                _, process.returncode, usage = os.wait4(process.pid, 0)
-                peak = max(peak, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))
-            else:  # Windows keeps no such record
-                peak = float("nan")
-            if process.wait():
-                log.seek(0)
-                raise SystemExit(log.read().decode())
-            times.append(time.perf_counter() - start)
-    return median(times), peak
+def module(*arguments: str) -> Cost:
+    """The cost of `python -m ARGUMENTS`, in a process of its own."""
+    with tempfile.TemporaryFile() as log:
+        start, peak = time.perf_counter(), 0
+        process = psutil.Popen([sys.executable, "-m", *arguments], stdout=log, stderr=log)
+        while process.poll() is None:
+            with suppress(psutil.NoSuchProcess):
+                family = [process, *process.children(recursive=True)]
+                peak = max(peak, sum(each.memory_info().rss for each in family))
+            time.sleep(0.05)
+        taken = time.perf_counter() - start
+        log.seek(0)
+        output = log.read().decode()
+    if process.returncode:
+        raise SystemExit(output)
+    return Cost(taken, peak / 1e6, output)
+
+
+def command(*arguments: str, repeats: int = 1) -> tuple[float, float]:
+    """A whole `cgeopt` command: its median seconds, and its peak megabytes."""
+    with tempfile.TemporaryDirectory() as folder:
+        costs = [module("cgeopt", *arguments, "--out", folder) for _ in range(repeats)]
+    return median(cost.seconds for cost in costs), max(cost.megabytes for cost in costs)
 
 
 def show(work: str, measured: str, target: str, met: bool) -> None:

@@ -7,41 +7,22 @@ same for any number of paths, so the larger run should take at most ten times as
 """
 
 import sys
-import tempfile
-import time
-from contextlib import suppress
 
-import psutil
-
-from benchmarks.measure import show
+from benchmarks.measure import command, show
 
 WORKERS = 2
 
 
-def run(paths: int) -> tuple[float, float, float]:
-    """Seconds on the clock, seconds of CPU, and peak megabytes."""
-    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as log:
-        line = [sys.executable, "-m", "cgeopt", "risk", "--set", "risk.stabilisation=false"]
-        line += ["--paths", str(paths), "--workers", str(WORKERS), "--out", folder]
-        start, peak, cpu = time.perf_counter(), 0, {}
-        command = psutil.Popen(line, stdout=log, stderr=log)
-        while command.poll() is None:
-            with suppress(psutil.NoSuchProcess):
-                family = [command, *command.children(recursive=True)]
-                peak = max(peak, sum(each.memory_info().rss for each in family))
-                cpu |= {each.pid: sum(each.cpu_times()[:2]) for each in family}
-            time.sleep(0.1)
-        if command.returncode:
-            log.seek(0)
-            raise SystemExit(log.read().decode())
-        return time.perf_counter() - start, sum(cpu.values()), peak / 1e6
+def run(paths: int) -> tuple[float, float]:
+    options = ["--paths", str(paths), "--workers", str(WORKERS)]
+    return command("risk", "--set", "risk.stabilisation=false", *options)
 
 
 def main(paths: int = 1000) -> None:
-    fewer, (seconds, cpu, megabytes) = run(paths // 10)[0], run(paths)
+    fewer, (seconds, megabytes) = run(paths // 10)[0], run(paths)
     show(
         f"risk, four rules on {paths:,} paths, {WORKERS} workers",
-        f"{seconds:.1f} s ({cpu:.1f} s of CPU), {megabytes:.0f} MB",
+        f"{seconds:.1f} s, {megabytes:.0f} MB",
         "60 s for 1,000 paths, and under 1,000 MB",
         seconds <= 60 * max(paths / 1000, 1) and megabytes < 1000,
     )

@@ -7,6 +7,8 @@ from hypothesis import settings
 from cgeopt.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
+# For a wider search than CI's: pytest --hypothesis-profile thorough
+settings.register_profile("thorough", deadline=None, database=None, max_examples=400)
 settings.load_profile("seeded")
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"

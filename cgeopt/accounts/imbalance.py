@@ -16,7 +16,7 @@ def rounding_unit(payments: Matrix) -> float:
     """The step to which every cell was rounded: 1 for whole numbers, or 0 if there is none."""
     cells = np.unique(np.abs(payments[payments != 0]))
     # A few round figures may be exact; only many of them show a step coarser than 1.
-    many = len(cells) >= _MANY_CELLS
+    many = len(cells) >= _MANY_CELLS or np.count_nonzero(payments) >= 2 * _MANY_CELLS
     top = int(np.floor(np.log10(cells[0]) + 1e-9))
     top = top if many else min(top, 0)
     steps = [10.0**power for power in range(top, top - 8, -1)]

@@ -89,11 +89,11 @@ def _study_text(sam: Sam, workbook: str) -> str:
     oil = [each.origin or each.name for each in activities if each.group == "oil"]
     oil = oil if len(oil) < len(activities) else []
     year = _year_in(sam.files[0].stem)
-    flat_oil = own_study(workbook, year, oil, oil_grows=False)
+    flat_oil = own_study(workbook, year, oil, oil_grows=False, unit=sam.about.unit)
     economy = Economy(study_from(tomllib.loads(flat_oil), Path("study.toml"), {}), sam)
     if not oil or _grows_soundly(economy):
         return flat_oil
-    return own_study(workbook, year, oil, oil_grows=True)
+    return own_study(workbook, year, oil, oil_grows=True, unit=sam.about.unit)
 
 
 def _grows_soundly(economy: Economy) -> bool:

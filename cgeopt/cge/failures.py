@@ -61,8 +61,9 @@ def swinging(economy: Economy, numbers: Floats) -> list[str]:
     rentals = economy.observe(numbers, "relative_rental")["relative_rental"]
     changes = np.diff(np.log(rentals), axis=0)
     wider = (changes[1:] * changes[:-1] < 0) & (np.abs(changes[1:]) > np.abs(changes[:-1]))
-    wild = (wider[2:] & wider[1:-1] & wider[:-2] & (np.abs(changes[3:]) > 0.3)).any(axis=0)
-    return [a for (_, a), swings in zip(economy.model.installed, wild, strict=True) if swings]
+    wild = wider[2:] & wider[1:-1] & wider[:-2] & (np.abs(changes[3:]) > 0.3)
+    installed = list(economy.model.installed)
+    return [installed[j][1] for j in np.flatnonzero(wild.any(axis=0))]
 
 
 def no_equilibrium(

@@ -3,7 +3,17 @@
 import pandas as pd
 
 from cgeopt.analysis.optimal.optimum import OPTIMAL, Optimum
-from cgeopt.reporting.blocks import Bullets, Caution, Grid, Heading, Paragraph, Report, Sheet, Table
+from cgeopt.reporting.blocks import (
+    Block,
+    Bullets,
+    Caution,
+    Grid,
+    Heading,
+    Paragraph,
+    Report,
+    Sheet,
+    Table,
+)
 from cgeopt.reporting.cge.assumptions import assumptions_sheet, checks_sheet
 from cgeopt.reporting.cge.view import View
 from cgeopt.reporting.charts import Bars, Lines
@@ -121,7 +131,7 @@ def _summary(optimum: Optimum, view: View, spending: Lines) -> Sheet:
         note="A cost is the rise in all households' consumption, in every year, that would make "
         "the rule as good as the optimum.",
     )
-    blocks = [Heading("Findings"), Bullets(findings(optimum))]
+    blocks: list[Block] = [Heading("Findings"), Bullets(findings(optimum))]
     return Sheet(
         "Summary", [*blocks, Caution(cautions(optimum), "Read with care"), table, spending]
     )

@@ -16,7 +16,7 @@ title = "Four uses of an oil windfall"
 
 [sam]
 file = {workbook}                # relative to this file
-unit = "SAM units"               # as the report should print it, such as "billion naira"
+unit = {unit:<25} # as the report should print it, such as "billion naira"
 
 [years]
 base = {base:<25} # the SAM's year{hint}
@@ -50,13 +50,14 @@ def iran_study(workbook: str) -> str:
 
 
 def own_study(
-    workbook: str, base_year: int | None, oil_activities: Sequence[str], oil_grows: bool
+    workbook: str, base_year: int | None, oil_activities: Sequence[str], oil_grows: bool, unit: str
 ) -> str:
     """The study of Iran, with what is Iran's own replaced. With no year, they count from 0."""
     base = base_year or 0
     hint = ", as its file's name has it" if base_year else "; to use yours, add it to every year"
     head = _OWN_HEAD.format(
         workbook=_quoted(workbook),
+        unit=_quoted(unit or "SAM units"),
         base=base,
         hint=hint,
         last=base + 30,

@@ -102,5 +102,5 @@ def test_an_address_where_no_scheduler_answers(cli, monkeypatch):
         silent.bind(("127.0.0.1", 0))
         done = cli("risk", "--scheduler", f"tcp://127.0.0.1:{silent.getsockname()[1]}")
     assert done.status == 2
-    assert done.err.startswith("No Dask scheduler answers at tcp://127.0.0.1:")
+    assert done.err.lstrip().startswith("No Dask scheduler answers at tcp://127.0.0.1:")
     assert "Traceback" not in done.err

@@ -59,7 +59,8 @@ class SocialPlanner:
             consumption = unspent + effect @ (scale * scaled)
             if consumption.min() <= 0:
                 return np.nan, np.full(len(scaled), np.nan)
-            return weights @ np.log(consumption), scale * (effect.T @ (weights / consumption))
+            value = float(weights @ np.log(consumption))
+            return value, scale * (effect.T @ (weights / consumption))
 
         limits, most = fund_limits(self.windfall, self.fund_return, self.opening_balance)
         least = np.minimum(self.windfall, 0)

@@ -57,7 +57,7 @@ def _error_without_prior(slopes: Array, at: int) -> float:
     """The other values are held by their priors, taken as normal."""
     priors = np.delete(np.eye(slopes.shape[1]), at, axis=0)
     ordered = np.roll(np.vstack([slopes, priors]), -at - 1, axis=1)
-    return 1 / abs(np.linalg.qr(ordered, mode="r")[-1, -1])
+    return float(1 / abs(np.asarray(np.linalg.qr(ordered, mode="r"))[-1, -1]))
 
 
 def _slopes(posterior: Posterior, values: Array, spreads: Array) -> Array | None:
