@@ -107,7 +107,7 @@ def _check_identity(table: IoTable, plan: IoMapping, where: str) -> None:
     scale = np.abs(output) + np.abs(table.imports)
     faulty = np.flatnonzero(gaps > plan.tolerance * np.maximum(scale, scale.mean() / 20))
     if faulty.size:
-        worst = int(faulty[gaps[faulty].argmax())]
+        worst = int(faulty[gaps[faulty].argmax()])
         hint = "Look for a row or column that the mapping leaves out, or a total that it includes."
         if np.abs(uses + table.imports - output).sum() < gaps.sum() / 10:
             flipped = str(not plan.columns.imports_are_negative).lower()

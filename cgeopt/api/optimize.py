@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 import tomli_w
+from threadpoolctl import threadpool_limits
 
 from cgeopt.accounts.sam import Sam
 from cgeopt.analysis.fund_return import with_portfolio_returns
@@ -60,4 +61,5 @@ def optimize(
 ) -> OptimizeResults:
     """The best spending path and the best (a1, a2), with each rule's cost against the optimum."""
     economy = Economy(with_portfolio_returns(as_study(study)), sam)
-    return OptimizeResults(**vars(find_optimum(economy, progress)))
+    with threadpool_limits(1):
+        return OptimizeResults(**vars(find_optimum(economy, progress)))

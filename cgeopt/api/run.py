@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import Any
 
+from threadpoolctl import threadpool_limits
+
 from cgeopt.accounts.sam import Sam
 from cgeopt.analysis.fund_return import with_portfolio_returns
 from cgeopt.cge.economy import Economy, Extension
@@ -41,7 +43,8 @@ def run(
     it is compiled, and may add, replace or fix its variables and equations.
     """
     economy = Economy(with_portfolio_returns(as_study(study)), sam, extend)
-    return Results(**vars(simulate(economy, solver, progress)))
+    with threadpool_limits(1):  # on matrices this small, threads only wait for each other
+        return Results(**vars(simulate(economy, solver, progress)))
 
 
 def build_model(study: Study | StrPath | None = None, *, sam: Sam | None = None) -> Any:

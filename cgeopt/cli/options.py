@@ -29,6 +29,15 @@ OutOption = Annotated[
     Path | None,
     typer.Option(metavar="DIR", help="Where the report goes. By default, reports/<name>/."),
 ]
+SeedOption = Annotated[
+    int | None, typer.Option(metavar="N", min=0, help="The same seed gives the same results.")
+]
+WorkersOption = Annotated[
+    int | None, typer.Option(metavar="N", help="Processes to use. By default, one for each core.")
+]
+SchedulerOption = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Send the work to this Dask scheduler.")
+]
 
 
 class Solver(StrEnum):

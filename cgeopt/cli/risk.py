@@ -8,8 +8,11 @@ import typer
 from cgeopt.cli.console import progress_bar, say, show_table, warn
 from cgeopt.cli.options import (
     OutOption,
+    SchedulerOption,
+    SeedOption,
     SetOption,
     StudyArgument,
+    WorkersOption,
     open_study,
     report_folder,
     say_written,
@@ -19,16 +22,6 @@ if TYPE_CHECKING:
     from cgeopt.analysis.risk.results import RiskAnalysis
 
 app = typer.Typer()
-
-SeedOption = Annotated[
-    int | None, typer.Option(metavar="N", min=0, help="The same seed gives the same results.")
-]
-WorkersOption = Annotated[
-    int | None, typer.Option(metavar="N", help="Processes to use. By default, one for each core.")
-]
-SchedulerOption = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Send the work to this Dask scheduler.")
-]
 
 
 @app.command()

@@ -7,13 +7,15 @@ import typer
 from cgeopt.cli.console import progress_bar, say, show_table, warn
 from cgeopt.cli.options import (
     OutOption,
+    SchedulerOption,
+    SeedOption,
     SetOption,
     StudyArgument,
+    WorkersOption,
     open_study,
     report_folder,
     say_written,
 )
-from cgeopt.cli.risk import SchedulerOption, SeedOption, WorkersOption
 from cgeopt.errors import InputError
 
 if TYPE_CHECKING:
