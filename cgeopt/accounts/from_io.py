@@ -113,7 +113,7 @@ def _check_identity(table: IoTable, plan: IoMapping, where: str) -> None:
             flipped = str(not plan.columns.imports_are_negative).lower()
             hint = f"Imports have the other sign: set columns.imports_are_negative = {flipped}."
         raise InputError(
-            f"{where}: costs and sales differ for {some_of(table.codes[i] for i in faulty)}. "
+            f"{where}: costs and sales differ for {some_of(table.codes[int(i)] for i in faulty)}. "
             f"'{table.codes[worst]}' has costs of {output[worst]:,.6g}, but its uses less imports "
             f"are {uses[worst] - table.imports[worst]:,.6g}. {hint} If the table itself is this "
             "far out, raise 'tolerance'."

@@ -46,13 +46,12 @@ def init(
     workbook = next(name for name in names if not Path(folder, name).exists())
     given = load_study().read_sam() if sam is None else read_sam(sam, sheet, accounts)
 
+    text = iran_study(workbook) if sam is None else _study_text(given, workbook)
     with atomic_folder(folder, given.files) as draft:
         if sam is None:
             shutil.copyfile(given.files[0], draft / workbook)
-            text = iran_study(workbook)
         else:
             write_sam(given, draft / workbook)
-            text = _study_text(given, workbook)
         (draft / study.name).write_text(text, encoding="utf-8")
     return Project(study, Path(folder, workbook), given)
 

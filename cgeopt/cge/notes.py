@@ -28,6 +28,10 @@ TEXTS: Mapping[str, str] = {
         "oil.windfall_gdp_share sets the windfall in {scenarios}: oil.price and oil.production are "
         "not used there."
     ),
+    "oil_counted_twice": (
+        "All oil revenue counts as windfall in {scenarios}, though the SAM already holds oil "
+        "exports. Give oil.baseline_revenue, unless oil.production is only the new oil."
+    ),
     "portfolio": "The fund's real return, {rate:.2%} a year, is that of the portfolio {name}.",
     "portfolio_caution": "About the fund's portfolio: {text}",
     "fixed_investment": (
@@ -104,10 +108,17 @@ def _about_settings(
         money = any(any(flow[: years.final - years.base + 1]) for flow in flows)
         return not (money or scenario.settings.shocks)
 
+    def counted_twice(scenario: Scenario) -> bool:
+        oil = scenario.settings.oil
+        from_barrels = oil.production is not None and oil.windfall_gdp_share is None
+        exported = any(base.markets[c].exports for c in base.oil_commodities)
+        return from_barrels and exported and "baseline_revenue" not in oil.model_fields_set
+
     dissaving = [h for h in economy.tastes if base.cell(base.investment, h) < 0]
     applies = {
         "no_windfall": idle,
         "share_over_price": lambda s: s.settings.oil.windfall_gdp_share and s.settings.oil.price,
+        "oil_counted_twice": counted_twice,
         "fixed_investment": lambda s: (
             s.settings.economy.saving == "ramsey" and not s.settings.ramsey
         ),

@@ -12,6 +12,7 @@ from cgeopt.study.scenarios import Scenario
 from cgeopt.study.settings import Settings
 
 _DAYS = 365
+_LARGEST_WINDFALL = 100  # times base-year GDP
 
 
 def oil_revenue(
@@ -48,6 +49,13 @@ def fund_policy(base: BaseYear, scenario: Scenario, count: int) -> FundPolicy:
     windfall = not isinstance(rule, NoWindfall)
     revenue = oil_revenue(base, settings, count, windfall)
     where = f"{base.source}: 'scenarios.{scenario.name}"
+    largest = np.abs(revenue.windfall).max() / base.gdp
+    if largest > _LARGEST_WINDFALL:
+        raise InputError(
+            f"{base.source}: the windfall reaches {largest:,.0f} times base-year GDP, so a unit "
+            "must be wrong. 'oil.production' is in million barrels a day, 'oil.baseline_revenue' in "
+            "million dollars, and 'oil.exchange_rate' in SAM units per million dollars."
+        )
     if scenario.covers_all and not revenue.in_sam:
         raise InputError(
             f'{where}.covers\' is "all", but the study does not say how much oil revenue the SAM '

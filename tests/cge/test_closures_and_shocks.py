@@ -174,6 +174,11 @@ def test_a_look_ahead_that_fails_is_cut_with_a_note():
     assert "look only 3 years past it" in str(results.notes[0])
 
 
+def test_oil_that_the_sam_already_holds_is_not_counted_twice_in_silence():
+    notes = iran({**FIXED, **only(), "oil.baseline_revenue": None}).notes
+    assert [note.kind for note in notes] == ["oil_counted_twice"]
+
+
 def test_public_capital_can_favour_chosen_sectors():
     favours = {"a-agriculture": 3, "a-housing": 0}
     results = iran({**only(), "public_capital.favours": favours, "economy.learning_by_doing": 0})

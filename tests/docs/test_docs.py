@@ -24,7 +24,9 @@ def has_commands(page):
     return any(kind in ("sh", "python") for kind, _, _ in blocks(page))
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if has_commands(page)], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if has_commands(page)], ids=lambda page: page.name
+)
 def test_the_commands_of_a_page(cli, page):
     """```sh and ```python blocks are run; a block with a title is first saved under that name."""
     names = {"__name__": "docs"}

@@ -56,6 +56,7 @@ from tests.cge.studies import ANSWERS
         ('oil.activities=["oil"]', r"'oil.activities' names 'oil'.*Did you mean 'a-oil'\?"),
         ("economy.sector_growth.a-oil={ 2020 = 0.01, 2030 = 0 }", "another calendar"),
         ("oil.price={ 2020 = 60, 2030 = 90 }", "another calendar"),
+        ("oil.exchange_rate=30915", "times base-year GDP, so a unit must be wrong"),
         ("sam.file=gone.xlsx", "'sam.file' names .*gone.xlsx"),
         ("format=2", "reads format 1"),
     ],
