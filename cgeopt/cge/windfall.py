@@ -53,8 +53,8 @@ def fund_policy(base: BaseYear, scenario: Scenario, count: int) -> FundPolicy:
     if largest > _LARGEST_WINDFALL:
         raise InputError(
             f"{base.source}: the windfall reaches {largest:,.0f} times base-year GDP, so a unit "
-            "must be wrong. 'oil.production' is in million barrels a day, 'oil.baseline_revenue' in "
-            "million dollars, and 'oil.exchange_rate' in SAM units per million dollars."
+            "must be wrong. 'oil.production' is in million barrels a day, 'oil.baseline_revenue' "
+            "in million dollars, and 'oil.exchange_rate' in SAM units per million dollars."
         )
     if scenario.covers_all and not revenue.in_sam:
         raise InputError(
