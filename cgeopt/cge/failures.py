@@ -153,8 +153,9 @@ def _negative_volume(now: dict[str, Floats], floor: float, planned: float = 0.0)
     at_risk = ("ordinary_investment",) if now["has_investment_floor"] else _INVESTMENTS
     if min(now[name] for name in at_risk) < floor:
         return (
-            "investment turns negative, because government and stock changes take more than the "
-            "country saves, as happens when government grows faster than the economy. End the "
-            "study earlier, soften the shocks, or let taxes adjust (closure.government)."
+            "investment turns negative, because government, stock changes and lending abroad take "
+            "more than the country saves. That happens when government grows faster than the "
+            "economy, or a fixed exchange rate sends saving abroad. End the study earlier, soften "
+            "the shocks, or let taxes or the exchange rate adjust, under [closure]."
         )
     return None

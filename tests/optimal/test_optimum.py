@@ -106,7 +106,7 @@ def test_the_command_writes_welfare_for_each_scenario(cli):
     changes += ["economy.saving=fixed", "scenarios.dear.oil.price=120", "scenarios.idle.rule=none"]
     outcome = cli("optimize", *(part for change in changes for part in ("--set", change)))
     assert outcome.status == 0
-    assert "'dear', 'idle' override" in outcome.err
+    assert "No cost is given for 'dear', 'idle'" in outcome.err
     table = pd.read_csv("reports/iran-optimize/results.csv")
     assert list(table.columns) == ["scenario", "year", "variable", "item", "value"]
     welfare = table[table["variable"] == "welfare"]

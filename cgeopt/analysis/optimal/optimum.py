@@ -100,8 +100,8 @@ def find_optimum(economy: Economy, progress: Progress = silent) -> Optimum:
     scores = _scores(yardstick, solved)
     if others := list(scores.index[~scores["comparable"]]):
         notes.append(
-            f"{some_of(others)} override the study's settings, which the optimum keeps. "
-            "They are scored, but may beat it, and no cost is given for them."
+            f"No cost is given for {some_of(others)}: the optimum keeps the study's own settings, "
+            "so a scenario that overrides them may beat it."
         )
     if failed := int(welfare_map.isna().sum().sum()):
         notes.append(f"The economy has no solution at {failed} points of the map; they are blank.")
