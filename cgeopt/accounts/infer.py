@@ -34,7 +34,7 @@ _CUSTOMARY = {
     Role.COMMODITY: (Role.GOVERNMENT, Role.COMMODITY),
     Role.WORLD: (Role.ACTIVITY, Role.WORLD, TAX),
     **dict.fromkeys(PRIVATE, (Role.STOCKS,)),
-    Role.INVESTMENT: (Role.INVESTMENT, TAX),
+    Role.INVESTMENT: (Role.INVESTMENT, TAX, Role.HOUSEHOLD),
     TAX: (Role.ENTERPRISE,),
     Role.GOVERNMENT: (Role.STOCKS, Role.GOVERNMENT, TAX, FACTOR),
 }
@@ -122,9 +122,31 @@ def infer_roles(table: Table) -> Inference:
             "and list the roles in a file with the columns account and role (--accounts)."
         )
     guesses = refine(flows, kinds, names)
+    if doubt := _doubt_on_all(flows, kinds, transposed=flows is not as_read):
+        guesses = [Guess(guess.role, guess.doubt or doubt) for guess in guesses]
     for account in np.flatnonzero(_odd_ones(flows, kinds)):
         guesses[account] = Guess(guesses[account].role, "its payments are unusual for this role")
     return Inference(dict(zip(table.names, guesses, strict=True)), flows is not as_read)
+
+
+def _doubt_on_all(flows: Flows, kinds: list[Role | None], transposed: bool) -> str:
+    """Every role follows from where the circular flow was entered, so all may be wrong at once."""
+    if _contradicted(flows, kinds):
+        return "the accounts named as labour or households were not found to be so"
+    telling = (FACTOR, Role.HOUSEHOLD, Role.ACTIVITY, Role.COMMODITY)
+    pairs = zip(kinds, flows.named, strict=True)
+    if transposed and not any(n and kind in telling and kind_of(n) == kind for kind, n in pairs):
+        return "the table was taken as transposed, though no name bears that out"
+    return ""
+
+
+def _contradicted(flows: Flows, kinds: list[Role | None]) -> int:
+    """Of labour and households, how many are named only on accounts of other kinds."""
+    kind = np.array([role or "" for role in kinds])
+    return sum(
+        bool(flows.called(role).any() and role not in kind[flows.called(role)])
+        for role in (Role.LABOUR, Role.HOUSEHOLD)
+    )
 
 
 def _odd_ones(flows: Flows, kinds: list[Role | None]) -> Mask:
@@ -139,15 +161,26 @@ def _odd_ones(flows: Flows, kinds: list[Role | None]) -> Mask:
 def _best_reading(as_read: Flows, turned: Flows) -> tuple[Flows, list[Role | None]]:
     """Names say where to start. If that reading fits badly, the largest accounts are tried."""
     least, best = np.inf, (as_read, list[Role | None]())
+    start = as_read.only(None)
     for by_name in (True, False):
         for flows, handicap in ((as_read, 0.0), (turned, _TRANSPOSITION)):
             for factor, world in product(_factors(flows, by_name), _worlds(flows)):
                 for kinds in () if (world & factor).any() else readings(flows, factor, world):
                     if (cost := _cost(flows, kinds) + handicap) < least:
-                        least, best = cost, (flows, kinds)
+                        least, best, start = cost, (flows, kinds), factor
         if least < 0.1 * as_read.used.sum():
             break
-    return best
+    return (best[0], _with_another_world(*best, start)) if best[1] else best
+
+
+def _with_another_world(flows: Flows, kinds: list[Role | None], factor: Mask) -> list[Role | None]:
+    """A region trades with the nation and with the world. One of them may have been missed."""
+    nameless = ~flows.called(*Role)
+    world = np.array([kind == Role.WORLD for kind in kinds]) & (nameless | flows.called(Role.WORLD))
+    odd = (misfit(flows, kinds) + _unusual(flows, kinds)) * (nameless & ~world & ~factor)
+    wider = (world | flows.only(account) for account in _largest(odd - 0.3, _MOST_WORLDS))
+    others = chain.from_iterable(readings(flows, factor, worlds) for worlds in wider)
+    return min([kinds, *others], key=lambda reading: _cost(flows, reading))
 
 
 def _partners(flows: Flows) -> Matrix:
@@ -228,14 +261,18 @@ def _unusual(flows: Flows, kinds: list[Role | None]) -> Matrix:
     for shares, habits in ((flows.pays, _USUALLY_PAYS), (flows.paid_by, _USUALLY_PAID_BY)):
         for role, (others, least) in habits.items():
             unusual[(kind == role) & (shares(np.isin(kind, others)) < least)] += 1
+    # Sectors sell their own products, so what both buys from them and sells to them is no market.
+    if Role.ACTIVITY not in kinds:
+        unusual[(kind == Role.COMMODITY) & (flows.pays(kind == Role.SECTOR) > 0.5)] += 1
+    # A sector buys much of its own product, but a household pays itself little.
+    unusual[(kind == Role.HOUSEHOLD) & (flows.own > 0.1 * flows.spending)] += 1
     return unusual
 
 
 def _implausibility(flows: Flows, kinds: list[Role | None]) -> float:
     """Counts what the standard payments allow, but real economies do not show."""
     kind = np.array([role or "" for role in kinds])
-    labour = flows.called(Role.LABOUR)
-    unusual = _unusual(flows, kinds).sum() + (labour.any() and FACTOR not in kind[labour])
+    unusual = _unusual(flows, kinds).sum() + _contradicted(flows, kinds)
     # Most of what producers do not spend on goods goes to the private sector.
     incomes = np.isin(kind, (FACTOR, TAX)) * flows.paid_by(np.isin(kind, _GOODS)) * flows.receipts
     public = incomes @ flows.pays(kind == Role.GOVERNMENT) / max(incomes.sum(), 1e-300)

@@ -1,9 +1,9 @@
 """A SAM written as a list: each line has a receiver, a payer and an amount."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
@@ -169,7 +169,29 @@ def find_long_form(sheet: Sheet) -> LongForm | None:
         lines.pop()
     if header is not None and _side(sheet.rows[header][first]) > _side(sheet.rows[header][second]):
         first, second = second, first
-    return LongForm(sheet, header, lines, first, second)
+    return _with_groups(LongForm(sheet, header, lines, first, second))
+
+
+def _with_groups(form: LongForm) -> LongForm:
+    """A name that comes under several groups is several accounts: J,AGR and I,AGR."""
+    sheet, columns = form.sheet, (form.receiver, form.payer)
+    if min(columns) == 0 or abs(form.receiver - form.payer) == 1:
+        return form
+    key_of = cache(label_key)
+    sides = [
+        {(key_of(sheet.rows[i][c - 1]), key_of(sheet.rows[i][c])) for i in form.lines}
+        for c in columns
+    ]
+    accounts = sides[0] | sides[1]
+    groups, names = map(set, zip(*accounts, strict=True))
+    is_grouped = len(sides[0] & sides[1]) > 0.8 * len(accounts) and "" not in groups
+    if not is_grouped or len(names) == len(accounts):
+        return form
+    rows = [list(row) for row in sheet.rows]
+    for line, column in product(form.lines, columns):
+        if (name := sheet.label(line, column)) and not is_total(name):
+            rows[line][column] = f"{sheet.label(line, column - 1)}.{name}"
+    return replace(form, sheet=replace(sheet, rows=rows))
 
 
 def _holds_figures(sheet: Sheet, lines: Sequence[int], column: int) -> bool:

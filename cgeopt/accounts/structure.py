@@ -136,6 +136,7 @@ def _supply_side(flows: Flows, factor: Mask, earner: Mask, world: Mask, employer
     direct = flows.paid @ (producers | earners) + flows.own
     joined = direct[producers].sum() > 0.4 * sales[producers].sum()
     # Government too may be paid by producers and buy from them, but it also pays transfers.
+    others &= ~(flows.called(Role.GOVERNMENT) & joined)
     goods = others & (flows.pays(earner) < 0.05)
     commodities = _commodities(flows, producers, goods, world, joined)
     commodities |= flows.paired & flows.called(Role.COMMODITY) & others
@@ -163,6 +164,9 @@ def _production(
         producers = (flows.pays(factors) > 0) & ~world & ~earners & ~factors & ~collects
         producers |= flows.paired & flows.called(Role.ACTIVITY) & ~factors
         sellers = (flows.pays(producers) > 0.2) & ~earners & ~world & ~flows.called(Role.GOVERNMENT)
+        # What earns another factor's income is no commodity either: rentiers, or depreciation.
+        named = flows.called(*FACTORS) & ~producers & (flows.pays(producers) == 0)
+        sellers &= flows.paid_by(named & (flows.paid_by(producers | world) > ALL)) == 0
         goods = producers | sellers | flows.paired
         inputs = (flows.paid_by(producers) > 0) & (flows.pays(goods) == 0) & ~goods & ~world
         # A factor pays households, at once or through firms; a tax pays only government.
@@ -205,6 +209,7 @@ def _commodities(flows: Flows, producers: Mask, others: Mask, world: Mask, joine
         one_seller = (flows.paid * markets[:, None]).max(axis=0) > 0.6 * flows.spending
         exported = (flows.paid_by(world) > ALL) & one_seller
         named_otherwise = flows.called(Role.INVESTMENT, Role.STOCKS, Role.GOVERNMENT, TAX)
+        exported &= ~flows.called(Role.MARGIN)
         commodities = commodities | (others & (imported | exported) & ~named_otherwise)
     return commodities
 
@@ -241,7 +246,11 @@ def _taxes(flows: Flows, supply: _Supply, government: Mask) -> Mask:
         if (flows.called(role) & supply.primary & ~remits).any():
             rents = rents & ~(flows.called(role) & remits)
     firms = flows.called(Role.ENTERPRISE) & (flows.paid_by(supply.primary) > 0.5)
-    return (remits & ~rents & ~firms) | flows.called(TAX)
+    # "trf" is a tariff to some, and to others a pool of transfers among institutions.
+    among_institutions = flows.paid_by(supply.accounts) + flows.pays(supply.accounts) == 0
+    transfers = among_institutions & (flows.receivers > 2)
+    transfers &= flows.pays(government | pool | remits) < 0.5
+    return (remits & ~rents & ~firms) | (flows.called(TAX) & ~transfers)
 
 
 def _capital_accounts(
@@ -252,6 +261,9 @@ def _capital_accounts(
     saved = (flows.paid_by(flows.called(Role.HOUSEHOLD)) > 0.02) & (flows.paid_by(factors) < 0.7)
     investment = flows.called(Role.INVESTMENT) | (flows.called(Role.CAPITAL) & saved)
     investment &= institutions
+    # Each institution may have such an account, and they lend to one another.
+    lent = (flows.paid_by(investment) > 0) & (flows.paid_by(factors) == 0)
+    investment |= institutions & flows.called(Role.CAPITAL) & lent
     unnamed = institutions & ~stocks & ~flows.called(Role.HOUSEHOLD, Role.ENTERPRISE)
     final = unnamed & (flows.pays(supply.accounts) > ALL)
     if not investment.any():
@@ -268,9 +280,11 @@ def _channels_of_saving(
     flows: Flows, supply: _Supply, institutions: Mask, investment: Mask, world: Mask
 ) -> Mask:
     """An institution's capital account, or a financial one: money leaves it only to be invested."""
-    earns = flows.called(Role.ENTERPRISE) & (flows.paid_by(supply.primary) > 0.5)
+    earns = flows.called(Role.ENTERPRISE, Role.HOUSEHOLD) & (flows.paid_by(supply.primary) > 0.5)
     channels = institutions & (flows.pays(supply.accounts) == 0) & ~earns
     outlets = investment | world | (institutions & (flows.pays(supply.accounts) > ALL))
     while (leaking := channels & (flows.pays(channels | outlets) < ALL)).any():
         channels &= ~leaking
-    return channels & (flows.pays(world) < ALL)
+    # Errors and omissions have a row that adds up to zero, and no column.
+    errors = institutions & (flows.spending == 0) & (flows.paid_by(investment | world) > ALL)
+    return (channels & (flows.pays(world) < ALL)) | errors

@@ -51,6 +51,10 @@ def refine(flows: Flows, kinds: list[Role | None], names: list[Names]) -> list[G
             guesses.append(Guess(kind, "only its payments suggest this role, not its name"))
         elif kind == Role.HOUSEHOLD and named not in (None, kind):
             guesses.append(Guess(kind, "its name suggests another role than its payments do"))
+        elif kind == Role.COMMODITY and named != kind and not reading.of(Role.ACTIVITY).any():
+            guesses.append(Guess(kind, "no activity makes it; it may be a margin or the world"))
+        elif kind == Role.SECTOR and not reading.of(FACTOR) @ flows.paid[:, account]:
+            guesses.append(Guess(kind, "it pays no factor, so it may be no producer"))
         else:
             guesses.append(Guess(kind))
     return guesses
@@ -99,6 +103,11 @@ def _factors(reading: _Reading) -> dict[int, Guess]:
 def _taxes(reading: _Reading) -> dict[int, Guess]:
     taxes = [int(account) for account in np.flatnonzero(reading.of(TAX))]
     guesses = {tax: _tax(reading, tax) for tax in taxes}
+    tariffs = [tax for tax in taxes if guesses[tax].role == Role.TAX_IMPORT]
+    at_the_border = reading.flows.paid_by(reading.of(Role.COMMODITY, Role.SECTOR)) > 0
+    if at_the_border[tariffs].any():
+        for tax in (t for t in tariffs if not at_the_border[t]):
+            guesses[tax] = Guess(Role.TAX_SALES, "users of imports pay it, not importers")
     on_goods = [t for t in taxes if guesses[t].role in (Role.TAX_SALES, Role.TAX_ACTIVITY)]
     unsure = [t for t in on_goods if guesses[t].doubt and _falls_on_imports(reading, t)]
     tariff_found = any(guess.role == Role.TAX_IMPORT for guess in guesses.values())

@@ -28,16 +28,17 @@ def _with(
 
 
 _TAX = _any(
-    "*ضریب* *ضرایب *جمرک* *налог* пошлин* *tax *taxes tax[a-z]{1,4} taxation duty duties tarif* "
+    "*ضریب* *ضرایب *جمرک* *налог* пошлин* *tax *taxes tax[a-z]{1,4} taxation duty duties "
+    "tarr?if* "
     "excise* vat gst tva iva impot* impuesto* arancel* subsid* subvention* customs douane* levy "
-    "levies ^t[dimexycfpqsv]$ ^[dimexyfspv]tx$ ^[a-z]{2,4}tx$ ^(idt|trf|tar|itx|ssc)$ "
+    "levies ^t[dimexycfpqsv]$ ^[dimexyfspv]tx$ ^[a-z]{2,4}tx$ ^(idt|trf|tar|itx|ssc|css)$ "
     "^ag_t[dimx]$ social_(security_)?contrib* مالیات* تعرفه* عوارض یارانه* گمرک* "
     "^tr[kly]$ ^(tmm|tee|tssm|tssd|tf)_* " + languages.TAX
 )
 _TAX_KINDS = {
     Role.TAX_EXPORT: _any("export* expta?x [ex]tax [ex]tx tax[ex] taxexp te tee tx tix صادرات*"),
     Role.TAX_IMPORT: _any(
-        "import* impta?x tarif* mtax mtx taxm taximp tm trf tar ttax customs douane* arancel* "
+        "import* impta?x tarr?if* mtax mtx taxm taximp tm trf tar ttax customs douane* arancel* "
         "trm tmm m تعرفه* واردات* گمرک*"
     ),
     Role.TAX_DIRECT: _any(
@@ -46,7 +47,7 @@ _TAX_KINDS = {
     ),
     Role.TAX_ACTIVITY: _any(
         "activit* actividad* act [ap]tax actta?x pro?dta?x taxa taxact production produccion "
-        "social* ssc producer output tip trk trl tf تولید* فعالیت*"
+        "social* ssc css producer output tip trk trl tf تولید* فعالیت*"
     ),
     Role.TAX_SALES: _any(
         "sales? stax sal(es)?ta?x comtax ctax tax[cs] taxcom vat vattax gst tva iva "
@@ -71,7 +72,7 @@ _ROLES: Mapping[Role, re.Pattern[str]] = {
     Role.WORLD: _any(
         "*عالم мир ro_w row rotw world rest_of rd_?m reste_du resto_del ^ext$ ^external foreign$ "
         "^(im|ex)ports$ ^foreign_sector abroad ^exterior exterieur ^wld$ ^roc$ ^bop$ ^otp "
-        "^(foreign|domestic)_trade$ خارج دنیا* جهان"
+        "^extl ^(foreign|domestic)_trade$ خارج دنیا* جهان"
     ),
     Role.STOCKS: _any(
         "*مخزون запас* dstk vstk stk dstock ^stocks?$ changes?_in_stocks? stock_changes? "
@@ -85,27 +86,28 @@ _ROLES: Mapping[Role, re.Pattern[str]] = {
         "[gp]inv [gp]?invst ^gin$ cgds invsav capital_a_c انباشت تشکیل حساب_سرمایه"
     ),
     Role.MARGIN: _any(
-        "margin* marg marge* mrg trc trcost* trnsc* ^tr[dme]$ ^trc[dme]$ transaction* حاشیه*"
+        "margin* marg marge* mrg ^tr[a-z]{0,3}_?mr?gn?$ trc trcost* trnsc* ^tr[dme]$ ^trc[dme]$ "
+        "transaction* حاشیه*"
     ),
     Role.RESOURCE: _any(
         "f?land* f?lnd ntr natre?s nat_res natural resources? res rents? water terres? tierra "
         "royalt* (oil|gas|res|min)rents? ^f_nr* زمین رانت منابع"
     ),
     Role.LABOUR: _any(
-        "العمل *اجور труд* зарплат* f?lab flab* labo* lab[a-z]{1,3} ^l ^l[su]$ wages? salar* "
+        "العمل *اجور труд* зарплат* f?lab flab* labo* lab[a-z]{1,3} ^l ^l[sud]$ wages? salar* "
         "employee* compensation worker* (un|semi)?_?skil* usk sk fmix mixed travail trabajo "
         "remunera* ^mo کار دستمزد جبران مختلط"
     ),
     Role.CAPITAL: _any(
-        "راس_المال капитал f?cap fcap* captl capital kap depreciation ^k fliv* surplus gos ebe "
-        "excedent* profits? سرمایه مازاد"
+        "راس_المال капитал f?cap fcap* captl cpl capital kap depreciation ^k ^kd$ fliv* surplus "
+        "gos ebe excedent* profits? سرمایه مازاد"
     ),
     Role.HOUSEHOLD: _any(
         "الاسر *عایلی* домохоз* домашни* hh* hoh house* ^h ^h(rur|urb)* rural* urban* decile* "
         "quintile* menage* hogar* consumers? hou npish ^priv$ خانوار* شهری روستایی دهک"
     ),
     Role.GOVERNMENT: _any(
-        "*حکوم* правительств* государств* gov* gvt gob* gouv* etat ^state$ ^g$ "
+        "*حکوم* правительств* государств* gov* gv[mn]?t gob* gouv* etat ^state$ ^g$ "
         "*gov *govt administrations? apu دولت*"
     ),
     Role.ENTERPRISE: _any(
@@ -179,7 +181,9 @@ def role_by_name(*texts: str) -> Role | None:
     # "Indirect taxes: use of labour" is a tax, whatever the account's own name says.
     if _TAX.search(_spaced(texts[-1])) and _first(_ROLES, texts[:1]) in FACTORS:
         return Role.TAX_SALES
-    return _first({Role.TAX_SALES: _TAX, **_ROLES}, texts)
+    # A stray capital letter splits a word: GoV.
+    whole = tuple(text.lower() for text in texts[:1] if len(text) <= 3)
+    return _first({Role.TAX_SALES: _TAX, **_ROLES}, texts + whole)
 
 
 def paired_by_name(names: Sequence[str]) -> dict[int, Role]:

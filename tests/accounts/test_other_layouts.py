@@ -77,6 +77,46 @@ LAYOUTS = {
         "Ble > B1 80; Drap > B2 80; Ble Drap > RdM 22; RdM > Vente1 Vente2 21; RdM > Epargne 2;"
         "Vente1 > B1 20; Vente2 > B2 20; Vente1 Vente2 > Etat 1",
     ),
+    "rentiers who earn no wages": rough(
+        "labour: LD; capital: KD; household: Hands Owners; enterprise: Firms; government: Govt;"
+        "sector: Tea Mills; investment: Saving; world: World",
+        "Tea Mills > Tea Mills LD KD 20; Tea Mills > World Govt 8; LD > Hands 40;"
+        "KD > Owners Firms 20; Firms > Owners Saving 10; Hands Owners > Tea Mills 16;"
+        "Owners > Saving 4; Govt > Mills 16; Saving > Mills 18; World > Tea 14; World > Saving 2",
+    ),
+    "a pool of transfers named like a tariff, and freight sold abroad": rough(
+        "sector: Tea Mills; labour: lab; capital: cap; household: hhd; enterprise: corp trf;"
+        "government: gov; investment: s-i; margin: trmg; world: row",
+        "Tea Mills > Tea Mills lab cap 20; Tea Mills > row gov 8; lab > hhd 40; cap > hhd corp 20;"
+        "corp > hhd s-i trf 7; hhd > Tea Mills 28; hhd > trf s-i 5; gov > Mills 14; gov > trf 3;"
+        "trf > hhd corp gov row 4; s-i > Mills 14; row > Tea 16; row > trmg 2; trmg > Mills 2",
+    ),
+    "a region with two outside worlds, whose households draw on saving": rough(
+        "sector: Tea Mills Shops; labour: LAB; capital: CAP; household: HH1 HH2; government: GOV;"
+        "investment: INV; world: X1 X2",
+        "Tea Mills Shops > Tea Mills Shops 14; Tea Mills Shops > LAB CAP X2 30;"
+        "Tea Mills Shops > X1 GOV 12; Tea Mills Shops > INV 1; LAB > HH1 HH2 40; LAB > GOV 10;"
+        "CAP > HH1 HH2 15; CAP > INV 60; HH1 HH2 > Tea Mills Shops 20; HH1 HH2 > GOV 6;"
+        "GOV > Shops 40; GOV > INV HH1 8; INV > Mills HH1 HH2 25; INV > X1 X2 4;"
+        "X1 > Tea Mills 9; X1 > INV 22; X2 > Tea Mills Shops 31; X2 > HH1 1",
+    ),
+    "capital accounts that lend to each other": rough(
+        "sector: Output; labour: Wages; capital: Profits; household: Households; government: Govt;"
+        "investment: Households~capital Govt~capital; world: World",
+        "Output > Output Wages Profits 50; Output > World Govt 12; Wages Profits > Households 50;"
+        "Households > Output 65; Households > Govt Households~capital 17; Govt > Output 22;"
+        "Govt > Govt~capital 6; Households~capital > Govt~capital 4; World > Output 12;"
+        "Households~capital Govt~capital > Output 11",
+    ),
+    "a tariff, and a sales tax on imports that their users pay": rough(
+        "activity: a_1 a_2; commodity: m_1 d_1 d_2; labour: Labor; capital: Capital;"
+        "tax-import: Import~tariff; tax-sales: Tax~on~imports; household: hh; government: Govt;"
+        "investment: Saving; world: World",
+        "a_1 a_2 > m_1 d_1 d_2 10; a_1 a_2 > Labor Capital 30; a_1 a_2 hh > Tax~on~imports 1;"
+        "d_1 > a_1 90; d_2 > a_2 90; m_1 > World 30; m_1 > Import~tariff 3; Labor Capital > hh 60;"
+        "Import~tariff Tax~on~imports > Govt 3; hh > m_1 d_1 d_2 30; hh > Govt Saving 14;"
+        "Govt Saving > d_2 18; World > d_1 30",
+    ),
 }
 MACRO = build(
     "activity: act; commodity: com; labour: factors; enterprise: firms; household: households;"
@@ -195,6 +235,7 @@ def test_names_in_other_code_pages(code_page, names, tmp_path):
 
 
 def test_names_that_mislead():
+    assert role_by_name("GoV") == Role.GOVERNMENT
     assert role_by_name("Non-labour income") == Role.CAPITAL
     taxes = [tax_by_name(name) for name in ("imp-act", "imp-dir", "tax-imp", "Excise duties")]
     assert tax_by_name("Taxes on production and imports") == "tax-activity"
@@ -211,3 +252,20 @@ def test_check_refuses_what_the_model_would(tmp_path):
     result = CliRunner().invoke(app, ["check", str(saved(closed, tmp_path)), "--json"])
     assert isinstance(result.exception, InputError)
     assert "there is no trade" in json.loads(result.stdout)["error"]
+
+
+def test_a_list_whose_names_repeat_under_groups(tmp_path):
+    names = ["J,all", "I,all", "L,all", "AG,firms", "AG,hh", "AG,gov", "OTH,inv", "AG,row"]
+    cells = MACRO.matrix.set_axis(names).set_axis(names, axis=1).stack()
+    lines = [f"{row},{column},{value}" for (row, column), value in cells.items() if value]
+    (tmp_path / "sam.csv").write_text("\n".join(lines))
+    order = [name.replace(",", ".") for name in names]
+    assert np.array_equal(read_sam(tmp_path / "sam.csv").matrix.loc[order, order], MACRO.matrix)
+
+
+def test_a_transposition_that_no_name_confirms_is_in_doubt(tmp_path):
+    names = [f"n{number}" for number in range(len(MACRO.accounts))]
+    MACRO.matrix.T.set_axis(names).set_axis(names, axis=1).to_csv(tmp_path / "sam.csv")
+    sam = read_sam(tmp_path / "sam.csv")
+    assert np.array_equal(sam.matrix, MACRO.matrix)
+    assert all(account.doubt for account in sam.accounts.values())
