@@ -35,7 +35,7 @@ _CUSTOMARY = {
     Role.WORLD: (Role.ACTIVITY, Role.WORLD, TAX),
     **dict.fromkeys(PRIVATE, (Role.STOCKS,)),
     Role.INVESTMENT: (Role.INVESTMENT, TAX, Role.HOUSEHOLD),
-    TAX: (Role.ENTERPRISE,),
+    TAX: PRIVATE,
     Role.GOVERNMENT: (Role.STOCKS, Role.GOVERNMENT, TAX, FACTOR),
 }
 # The least share of an account's spending, and of its receipts, that goes with these kinds.
@@ -50,7 +50,7 @@ _USUALLY_PAID_BY: _Habits = {
     FACTOR: ((Role.ACTIVITY, Role.SECTOR), 0.5),
     Role.HOUSEHOLD: ((FACTOR, Role.ENTERPRISE), 0.2),
     Role.ENTERPRISE: ((FACTOR,), 0.3),
-    Role.GOVERNMENT: ((TAX, Role.HOUSEHOLD, *_GOODS), 0.05),
+    Role.GOVERNMENT: ((TAX, Role.HOUSEHOLD, Role.GOVERNMENT, *_GOODS), 0.05),
     Role.INVESTMENT: ((*PRIVATE, Role.GOVERNMENT, Role.INVESTMENT, Role.WORLD), 0.3),
     Role.WORLD: ((*_GOODS, Role.WORLD), 0.3),
 }
@@ -178,6 +178,7 @@ def _with_another_world(flows: Flows, kinds: list[Role | None], factor: Mask) ->
     nameless = ~flows.called(*Role)
     world = np.array([kind == Role.WORLD for kind in kinds]) & (nameless | flows.called(Role.WORLD))
     odd = (misfit(flows, kinds) + _unusual(flows, kinds)) * (nameless & ~world & ~factor)
+    odd *= flows.pays(np.array([kind in _GOODS for kind in kinds])) > 0
     wider = (world | flows.only(account) for account in _largest(odd - 0.3, _MOST_WORLDS))
     others = chain.from_iterable(readings(flows, factor, worlds) for worlds in wider)
     return min([kinds, *others], key=lambda reading: _cost(flows, reading))
@@ -190,7 +191,7 @@ def _partners(flows: Flows) -> Matrix:
 
 def _factors(flows: Flows, by_name: bool) -> list[Mask]:
     """Candidates. A factor pays no one who pays it, but for the world and perhaps government."""
-    income = flows.receipts * (_partners(flows) <= 2) * (flows.spending > 0)
+    income = flows.receipts * (_partners(flows) <= 2) * (flows.spending > 0) * ~flows.called(TAX)
     if by_name:
         # Regions may share no factor, so that no one factor leads to all producers.
         labour = flows.called(Role.LABOUR) & (income * flows.pays(flows.called(Role.HOUSEHOLD)) > 0)

@@ -97,6 +97,10 @@ def _kinds(
     taxes = _taxes(flows, supply, government) & rest & ~government & ~factor
     factors = supply.primary & rest & ~taxes
     institutions = rest & ~government & ~taxes & ~factors
+    # What government alone funds, and only buys goods, is a line of its budget.
+    budget = (flows.paid_by(government) > ALL) & (flows.pays(supply.accounts) > ALL)
+    budget &= institutions & ~flows.called(*Role)
+    government, institutions = government | budget, institutions & ~budget
     investment, stocks = _capital_accounts(flows, supply, institutions, factors, world)
     consumption = flows.pays(supply.accounts)
     consumers = (consumption > 0) & ~(flows.called(Role.ENTERPRISE) & (consumption < 0.3))
@@ -273,7 +277,9 @@ def _capital_accounts(
         investment = flows.largest((flows.payers + spent - earned) * (fits & (flows.receipts > 0)))
     investment = investment | _channels_of_saving(flows, supply, institutions, investment, world)
     from_saving = (flows.paid_by(investment) > ALL) | (flows.receipts == 0)
-    return investment, stocks | (final & from_saving & ~investment)
+    outlets = final & from_saving & ~investment
+    # Beside a named account for stocks, another outlet of saving is public investment or the like.
+    return (investment | outlets, stocks) if stocks.any() else (investment, outlets)
 
 
 def _channels_of_saving(

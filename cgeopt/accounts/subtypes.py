@@ -8,7 +8,12 @@ import numpy as np
 from cgeopt.accounts.entropy import Mask
 from cgeopt.accounts.sam import FACTORS, Role
 from cgeopt.accounts.structure import FACTOR, TAX, Flows
-from cgeopt.accounts.vocabulary import is_called_indirect, margin_by_name, tax_by_name
+from cgeopt.accounts.vocabulary import (
+    is_called_indirect,
+    margin_by_name,
+    other_tax_by_name,
+    tax_by_name,
+)
 
 
 class Names(NamedTuple):
@@ -103,11 +108,6 @@ def _factors(reading: _Reading) -> dict[int, Guess]:
 def _taxes(reading: _Reading) -> dict[int, Guess]:
     taxes = [int(account) for account in np.flatnonzero(reading.of(TAX))]
     guesses = {tax: _tax(reading, tax) for tax in taxes}
-    tariffs = [tax for tax in taxes if guesses[tax].role == Role.TAX_IMPORT]
-    at_the_border = reading.flows.paid_by(reading.of(Role.COMMODITY, Role.SECTOR)) > 0
-    if at_the_border[tariffs].any():
-        for tax in (t for t in tariffs if not at_the_border[t]):
-            guesses[tax] = Guess(Role.TAX_SALES, "users of imports pay it, not importers")
     on_goods = [t for t in taxes if guesses[t].role in (Role.TAX_SALES, Role.TAX_ACTIVITY)]
     unsure = [t for t in on_goods if guesses[t].doubt and _falls_on_imports(reading, t)]
     tariff_found = any(guess.role == Role.TAX_IMPORT for guess in guesses.values())
@@ -120,7 +120,28 @@ def _taxes(reading: _Reading) -> dict[int, Guess]:
     elif tariff_found:  # so the one other tax on goods is no tariff
         for tax in (t for t in on_goods if len(on_goods) == 1 and reading.flows.named[t] == TAX):
             guesses[tax] = Guess(guesses[tax].role)
-    return guesses
+    return guesses | _misnamed_taxes(reading, guesses)
+
+
+def _misnamed_taxes(reading: _Reading, guesses: dict[int, Guess]) -> dict[int, Guess]:
+    """Those whose payers, or the other tax accounts, speak against what their names say."""
+    flows, world = reading.flows, reading.of(Role.WORLD)
+    goods = reading.of(Role.COMMODITY, Role.SECTOR)
+    on_goods, on_home_goods = (
+        flows.paid_by(goods),
+        flows.paid_by(goods & (flows.paid_by(world) == 0)),
+    )
+    found = {}
+    for tax, (role, _) in guesses.items():
+        others = [t for t in guesses if t != tax and guesses[t].role == role and on_goods[t]]
+        other = other_tax_by_name(reading.names[tax].name)
+        if role == Role.TAX_IMPORT and others and not on_goods[tax]:
+            found[tax] = Guess(Role.TAX_SALES, "users of imports pay it, not importers")
+        elif role == Role.TAX_EXPORT and on_home_goods[tax] > 0.5:
+            found[tax] = Guess(Role.TAX_SALES, "goods with no exports pay most of it")
+        elif others and other and (other != Role.TAX_IMPORT or _falls_on_imports(reading, tax)):
+            found[tax] = Guess(other, f"its code has two meanings, and another account is {role}")
+    return found
 
 
 def _tax(reading: _Reading, tax: int) -> Guess:
@@ -138,7 +159,9 @@ def _tax(reading: _Reading, tax: int) -> Guess:
         # Investors have no income to tax, so what they pay is a tax on their purchases.
         invested = flows.paid_by(reading.of(Role.INVESTMENT))[tax] > 0
         indirect = not named and (invested or is_called_indirect(*reading.names[tax]))
-        return Guess(Role.TAX_SALES if indirect else Role.TAX_DIRECT)
+        mixed = not named and not indirect and sum(payers.values()) > payers[Role.WORLD]
+        doubt = "producers pay it too, so it may fall on products" if mixed else ""
+        return Guess(Role.TAX_SALES if indirect else Role.TAX_DIRECT, doubt)
     if main == Role.WORLD:
         return Guess(Role.TAX_EXPORT, "" if named == Role.TAX_EXPORT else "only the world pays it")
     if main == Role.ACTIVITY:

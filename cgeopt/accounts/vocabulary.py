@@ -58,6 +58,8 @@ _TAX_KINDS = {
 _TAX_KINDS = dict(_with(_TAX_KINDS, languages.TAX_KINDS))
 # These yield to any other word: "imp" is also short for impuesto, and an excise is a duty too.
 _VAGUE_TAX_KINDS = {Role.TAX_EXPORT: _any("exp"), Role.TAX_IMPORT: _any("imp duty duties")}
+# The second meaning of a code: c is also for customs, and x for excise.
+_OTHER_TAX_KINDS = {Role.TAX_IMPORT: _any("^c_?ta?x$"), Role.TAX_SALES: _any("^x_?ta?x$")}
 # In Persian "indirect" is "not direct", and "taxes on production and imports" are no tariff.
 _MISLEADING = re.compile(r"غیر.?مستقیم| (and|&|et|y|e|و) (les |las )?(import|واردات)\w*$", re.I)
 _INDIRECT = _any("indire*t* indirek* ind indtx itax itx *间接* *間接* *간접* tidak_langsung غیر*")
@@ -83,7 +85,7 @@ _ROLES: Mapping[Role, re.Pattern[str]] = {
         "*ادخار *استثمار сбережени* инвестици* накоплени* ^s_i ^si$ ^i_s$ sav saving* savinv inv "
         "invest* inversion ahorro epargne accum* acumul* gfcf fbcf cap_acc* capacc* capital_acc* "
         "capital_formation compte_de_capital cuenta_de_capital ^kap_?acc* پس_?انداز سرمایه_?گذاری "
-        "[gp]inv [gp]?invst ^gin$ cgds invsav capital_a_c انباشت تشکیل حساب_سرمایه"
+        "^a_i$ [gp]inv [gp]?invst ^gin$ cgds invsav capital_a_c انباشت تشکیل حساب_سرمایه"
     ),
     Role.MARGIN: _any(
         "margin* marg marge* mrg ^tr[a-z]{0,3}_?mr?gn?$ trc trcost* trnsc* ^tr[dme]$ ^trc[dme]$ "
@@ -204,6 +206,10 @@ def tax_by_name(*texts: str) -> Role | None:
     # DTax is the code dtax.
     spellings = tuple(_MISLEADING.sub("", s) for text in texts for s in (text, text.lower()))
     return _first(_TAX_KINDS, spellings) or _first(_VAGUE_TAX_KINDS, spellings)
+
+
+def other_tax_by_name(name: str) -> Role | None:
+    return _first(_OTHER_TAX_KINDS, (name,))
 
 
 def is_called_indirect(*texts: str) -> bool:

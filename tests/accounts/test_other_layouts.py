@@ -117,6 +117,14 @@ LAYOUTS = {
         "Import~tariff Tax~on~imports > Govt 3; hh > m_1 d_1 d_2 30; hh > Govt Saving 14;"
         "Govt Saving > d_2 18; World > d_1 30",
     ),
+    "customs and excise by one letter, and a line of the budget": rough(
+        "activity: a1 a2; commodity: c1 c2; labour: lab; capital: cap; household: hhd;"
+        "government: gov q7; tax-sales: stax xtax; tax-import: ctax; tax-export: etax;"
+        "investment: s-i; world: row",
+        "a1 a2 > c1 c2 lab cap 25; c1 > a1 100; c2 > a2 100; c1 c2 > row 15; lab cap > hhd 50;"
+        "c1 c2 > stax xtax ctax etax 2; stax xtax ctax etax > gov 4; hhd > c1 c2 40;"
+        "hhd > gov s-i 10; gov > c2 q7 s-i 8; q7 > c1 8; s-i > c2 18; row > c1 c2 15",
+    ),
 }
 MACRO = build(
     "activity: act; commodity: com; labour: factors; enterprise: firms; household: households;"
@@ -252,6 +260,16 @@ def test_check_refuses_what_the_model_would(tmp_path):
     result = CliRunner().invoke(app, ["check", str(saved(closed, tmp_path)), "--json"])
     assert isinstance(result.exception, InputError)
     assert "there is no trade" in json.loads(result.stdout)["error"]
+
+
+def test_an_outlet_of_saving_beside_stocks_is_investment(tmp_path):
+    made = rough(
+        "sector: Tea Mills; labour: lab; capital: cap; household: hhd; government: gov;"
+        "investment: s-i q1; stocks: dstk; world: row",
+        "Tea Mills > Tea Mills lab cap row 20; lab cap > hhd 40; hhd > Tea Mills gov s-i 20;"
+        "gov > Mills 20; s-i > Mills q1 9; s-i > dstk 2; q1 > Mills 9; dstk > Tea 2; row > Tea 40",
+    )
+    assert roles(read_sam(saved(made, tmp_path))) == roles(made)
 
 
 def test_a_list_whose_names_repeat_under_groups(tmp_path):
