@@ -96,7 +96,10 @@ def _is_data(cells: Sequence[Cell]) -> bool:
     filled = [cell for cell in cells if not is_blank(cell)]
     if not any(map(holds_figure, filled)):
         return False
-    return is_date(filled[0]) or all(holds_figure(cell) or is_gap(cell) for cell in filled)
+    words = [cell for cell in filled if not holds_figure(cell) and not is_gap(cell)]
+    # The date may stand in any column. But a title starts with a word, and may hold a date too.
+    dated = any(map(is_date, words)) and (holds_figure(filled[0]) or is_gap(filled[0]))
+    return is_date(filled[0]) or dated or not words
 
 
 def _header_row(sheet: Sheet) -> int:
@@ -150,13 +153,13 @@ def _holds_dates(sheet: Sheet, header: int, rows: list[int], column: int, first:
     cells = [cell for row in rows[:40] if not is_blank(cell := sheet.rows[row][column])]
     if sum(map(is_date, cells)) <= len(cells) / 2:
         return False
-    numbers = [parse_number(cell) for cell in cells]
-    if sum(number is None for number in numbers) > len(cells) / 2:
+    if sum(map(holds_figure, cells)) < len(cells) / 2:
         return True
     name = sheet.label(header, column)
     if column != first:
         return _is_calendar_part(name)
     # A price can look like a year or a count of days, but it does not move in equal steps.
+    numbers = (parse_number(cell, sheet.decimal) for cell in cells)
     steps = [b - a for a, b in pairwise(number for number in numbers if number is not None)]
     in_step = sum(abs(step) in (0.25, 1) for step in steps) > 0.7 * len(steps)
     return not name or bool(_DATE.intersection(words_of(name))) or in_step

@@ -20,6 +20,7 @@ def read(tmp_path, text):
         ",date,oil,gold,note\n0,2020M01,1.5,10,a\n1,2020M02,#N/A,20,\n2,2020M03,3,30,b\n",
         "year,month,oil,gold\n2020,Jan,1.5,10\n,Feb,-,20\n,Mar,3,30\nAverage,,2.25,20\n",
         "date,oil,gold\n202001,1.5,10\n202002,.,20\n202002,.,20\n202003,3,30\n",
+        "oil,gold,date\n1.5,10,2020-01\n,20,2020-02\n3,30,2020-03\n",
     ],
 )
 def test_the_same_table_saved_in_other_ways(tmp_path, text):
@@ -34,6 +35,11 @@ def test_a_skipped_quarter_is_a_gap_and_cells_keep_their_addresses(tmp_path):
     assert (table.calendar, table.frame.index[0]) == ("jalali", pd.Timestamp("2020-03-20"))
     np.testing.assert_array_equal(table.frame["x"], [0, 1, np.nan, 3, 4])
     assert table.where(1, "x").endswith("cell B4")
+
+
+def test_decimal_commas_in_figures_as_large_as_a_count_of_days(tmp_path):
+    table = read(tmp_path, "Quarter;Oil\n1383Q1;7839,345\n1383Q2;10207,403\n1383Q3;11476,963\n")
+    assert list(table.frame["Oil"]) == [7839.345, 10207.403, 11476.963]
 
 
 def test_an_undated_table_whose_figures_look_like_years(tmp_path):
