@@ -140,7 +140,8 @@ class _Pool:
 
     def stop(self) -> None:
         if self._executor:
-            self._executor.shutdown(kill_workers=True)
+            with _deaf_to_ctrl_c():  # a second Ctrl-C must not cut the tidying short
+                self._executor.shutdown(kill_workers=True)
             self._executor = None
 
 

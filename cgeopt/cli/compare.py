@@ -6,14 +6,17 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cgeopt.cli.console import progress_bar, say, show_table, warn
+from cgeopt.cli.console import progress_bar, show_table
 from cgeopt.cli.options import (
     SetOption,
     Solver,
     StudyArgument,
+    conclude,
     open_study,
+    option,
+    out_option,
     report_folder,
-    say_written,
+    say_notes,
 )
 
 if TYPE_CHECKING:
@@ -28,21 +31,16 @@ def compare(
     assignments: SetOption = None,
     parameters: Annotated[
         Path | None,
-        typer.Option(
-            metavar="FILE",
-            help="A parameter set of the model public_investment, as 'dsge estimate' saves it. "
+        option(
+            "FILE",
+            "A parameter set of the model public_investment, as 'dsge estimate' saves it. "
             "Where the study or its SAM also gives a value, they win.",
         ),
     ] = None,
     solver: Annotated[Solver, typer.Option(help="Of the CGE.")] = Solver.IPOPT,
-    out: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="DIR", help="Where the report goes. By default, reports/<name>-compare/."
-        ),
-    ] = None,
+    out: Annotated[Path | None, out_option("STUDY-compare")] = None,
 ) -> None:
-    """Put a study's scenarios through the CGE and a DSGE model with the same parameters."""
+    """Set the CGE beside a DSGE model with the same parameters."""
     from cgeopt.analysis.compare.findings import parameter_notes
     from cgeopt.api.compare import compare as compare_models
 
@@ -52,10 +50,9 @@ def compare(
         both = compare_models(chosen, parameters=parameters, solver=solver.value, progress=progress)
         progress("Writing the report", 1, 1)
         written = both.write(folder)
-    for note in (*both.cge.sam.notes, *both.cge.notes, *parameter_notes(both), *both.cautions):
-        warn(f"Note: {note}")
+    say_notes([*both.cge.sam.notes, *both.cge.notes, *parameter_notes(both)])
     _show(both)
-    say_written(written)
+    conclude(written, both.findings, both.cautions)
 
 
 def _show(both: "Comparison") -> None:
@@ -73,6 +70,4 @@ def _show(both: "Comparison") -> None:
         for position, (label, changes) in enumerate(gdp.items())
     ]
     title = "GDP without the windfall, per cent from each model's baseline"
-    show_table(title, ["Scenario", "Model", *map(str, years)], rows)
-    for finding in both.findings:
-        say(finding)
+    show_table(title, ["Scenario", "Model", *map(str, years)], rows, labels=2)

@@ -34,11 +34,15 @@ def warn(text: str) -> None:
     _console(stderr=True).print(_plain(text), soft_wrap=True)
 
 
-def show_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    """Print a table with labels in its first column and formatted numbers in the rest."""
+def show_table(
+    title: str, header: Sequence[str], rows: Iterable[Sequence[str]], labels: int = 1
+) -> None:
+    """Print a table with labels in its first columns and formatted numbers in the rest."""
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     for position, name in enumerate(header):
-        table.add_column(_plain(name), justify="right" if position else "left", overflow="fold")
+        table.add_column(
+            _plain(name), justify="left" if position < labels else "right", overflow="fold"
+        )
     for row in rows:
         table.add_row(*map(_plain, row))
     say(title)

@@ -2,13 +2,13 @@
 
 import math
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cgeopt.cli.console import say, show_table, warn
+from cgeopt.cli.console import say, show_table
 from cgeopt.cli.estimate import estimate
-from cgeopt.files import check_writable
+from cgeopt.cli.options import conclude, option, out_option, report_folder
 
 if TYPE_CHECKING:
     from cgeopt.dsge.results import Results
@@ -17,10 +17,6 @@ app = typer.Typer(no_args_is_help=True, help="Solve and estimate DSGE models in 
 app.command()(estimate)
 
 _MOST_LINES = 10
-
-
-def _option(metavar: str, text: str, *names: str, **limits: Any) -> Any:
-    return typer.Option(*names, metavar=metavar, help=text, show_default=False, **limits)
 
 
 @app.command("list")
@@ -43,22 +39,22 @@ def solve(
             metavar="MODEL", help="A .mod file, or public_investment, sanctions or fund_allocation."
         ),
     ],
-    scenario: Annotated[str | None, _option("NAME", "One scenario; see 'dsge list'.")] = None,
+    scenario: Annotated[str | None, option("NAME", "One scenario; see 'dsge list'.")] = None,
     changes: Annotated[
-        list[str] | None, _option("NAME=VALUE", "Set a parameter, or 'stderr SHOCK'.", "--set")
+        list[str] | None, option("NAME=VALUE", "Set a parameter, or 'stderr SHOCK'.", "--set")
     ] = None,
-    parameters: Annotated[Path | None, _option("FILE", "A saved parameter set (TOML).")] = None,
+    parameters: Annotated[Path | None, option("FILE", "A saved parameter set (TOML).")] = None,
     portfolio: Annotated[
-        str | None, _option("FILE", "For fund_allocation: earn this portfolio's return.")
+        str | None, option("FILE", "For fund_allocation: earn this portfolio's return.")
     ] = None,
     periods: Annotated[
-        int | None, _option("N", "Length of the responses; by default 40.", min=1)
+        int | None, option("N", "Length of the responses. By default, 40.", min=1)
     ] = None,
-    simulate: Annotated[int | None, _option("N", "Also simulate N periods.", min=1)] = None,
-    seed: Annotated[int, _option("N", "Of the simulation; by default 0.", min=0)] = 0,
-    out: Annotated[Path | None, _option("DIR", "By default reports/MODEL.")] = None,
+    simulate: Annotated[int | None, option("N", "Also simulate N periods.", min=1)] = None,
+    seed: Annotated[int, option("N", "Of the simulation. By default, 0.", min=0)] = 0,
+    out: Annotated[Path | None, out_option("MODEL")] = None,
 ) -> None:
-    """Solve a model to first order: steady state, responses, moments and variance shares."""
+    """Solve a model to first order, for responses and moments."""
     from dataclasses import replace
 
     from cgeopt.dsge.papers import read_paper
@@ -68,9 +64,8 @@ def solve(
     from cgeopt.reporting.dsge import write_dsge_report
 
     parsed, paper = read_model(model), read_paper(model)
-    folder = out or Path("reports", parsed.name)
     inputs = [parameters] if parameters else []
-    check_writable([folder / "results.xlsx", folder / "results.csv"], [*parsed.files, *inputs])
+    folder = report_folder(out, parsed.name, [*parsed.files, *inputs])
     settings = read_parameter_set(parameters, parsed) if parameters else {}
     settings |= parse_settings(changes or [], parsed)
     if portfolio or scenario == "portfolio":
@@ -83,7 +78,7 @@ def solve(
         results = replace(results, simulation=results.solution.simulate(simulate, seed))
     written = write_dsge_report(results, folder, inputs)
     _show(results)
-    say(f"Wrote {folder}: {', '.join(path.name for path in written)}")
+    conclude(written, cautions=results.notes)
 
 
 def _show(results: "Results") -> None:
@@ -105,5 +100,3 @@ def _show(results: "Results") -> None:
         say(f"Not run: {line}")
     if len(model.not_run) > _MOST_LINES:
         say(f"Not run: {len(model.not_run) - _MOST_LINES} more lines, listed in the sheet Checks.")
-    for note in results.notes:
-        warn(f"Note: {note}")

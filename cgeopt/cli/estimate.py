@@ -2,22 +2,26 @@
 
 import math
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from cgeopt.cli.console import progress_bar, say, show_table, warn
-from cgeopt.cli.options import say_written
+from cgeopt.cli.options import (
+    SheetOption,
+    WorkersOption,
+    conclude,
+    option,
+    out_option,
+    report_folder,
+    say_notes,
+)
 from cgeopt.errors import InputError
 
 if TYPE_CHECKING:
     from cgeopt.api.estimate import Estimates
 
 _INTERRUPTED = 130
-
-
-def _help(metavar: str, text: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=text, show_default=False)
 
 
 def estimate(
@@ -29,35 +33,37 @@ def estimate(
         ),
     ],
     data: Annotated[
-        str | None, _help("FILE", "Excel or CSV, with a column for each observable; or simulated.")
+        str | None, option("FILE", "Excel or CSV, with a column for each observable; or simulated.")
     ] = None,
-    sheet: Annotated[str | None, _help("NAME", "The workbook's sheet.")] = None,
+    sheet: SheetOption = None,
     column: Annotated[
-        list[str] | None, _help("NAME=COLUMN", "The column that holds an observable.")
+        list[str] | None, option("NAME=COLUMN", "The column that holds an observable.")
     ] = None,
     transform: Annotated[
         list[str] | None,
-        _help(
+        option(
             "[NAME=]STEPS",
             "Steps for one observable or for all, as in log,seasonal,hp:677. Also growth, diff, "
             "detrend, demean, scale:100 and none.",
         ),
     ] = None,
-    first: Annotated[str | None, _help("PERIOD", "Of the sample, as in 1383Q1.")] = None,
-    last: Annotated[str | None, _help("PERIOD", "Of the sample.")] = None,
-    observables: Annotated[str | None, _help("NAMES", "Observe these, in place of varobs.")] = None,
+    first: Annotated[str | None, option("PERIOD", "Of the sample, as in 1383Q1.")] = None,
+    last: Annotated[str | None, option("PERIOD", "Of the sample.")] = None,
+    observables: Annotated[
+        str | None, option("NAMES", "Observe these, in place of varobs.")
+    ] = None,
     prior: Annotated[
-        list[str] | None, _help("LINE", "Add or replace a prior: 'rho, beta_pdf, 0.5, 0.2'.")
+        list[str] | None, option("LINE", "Add or replace a prior: 'rho, beta_pdf, 0.5, 0.2'.")
     ] = None,
     changes: Annotated[
-        list[str] | None, _help("NAME=VALUE", "Fix a value, so that it is not estimated.", "--set")
+        list[str] | None, option("NAME=VALUE", "Fix a value, so that it is not estimated.", "--set")
     ] = None,
-    show: Annotated[str | None, _help("NAMES", "The variables whose responses are drawn.")] = None,
-    draws: Annotated[int | None, _help("N", "In each chain; the file's, or else 50,000.")] = None,
-    chains: Annotated[int | None, _help("N", "The file's number, or else 4.")] = None,
-    seed: Annotated[int, _help("N", "By default 0.")] = 0,
-    workers: Annotated[int | None, _help("N", "Processes; by default one a core.")] = None,
-    out: Annotated[Path | None, _help("DIR", "By default reports/MODEL-estimation.")] = None,
+    show: Annotated[str | None, option("NAMES", "The variables whose responses are drawn.")] = None,
+    draws: Annotated[int | None, option("N", "In each chain; the file's, or else 50,000.")] = None,
+    chains: Annotated[int | None, option("N", "The file's number, or else 4.")] = None,
+    seed: Annotated[int, option("N", "The same seed gives the same results.")] = 0,
+    workers: WorkersOption = None,
+    out: Annotated[Path | None, out_option("MODEL-estimation")] = None,
 ) -> None:
     """Estimate a model by Bayesian methods. A run that was stopped goes on where it was."""
     from cgeopt.api import estimate as api
@@ -65,7 +71,7 @@ def estimate(
     from cgeopt.dsge.parameter_sets import parse_settings
     from cgeopt.dsge.reader import model_path
 
-    folder = out or Path("reports", f"{model_path(model).stem}-estimation")
+    folder = report_folder(out, f"{model_path(model).stem}-estimation")
     try:
         with progress_bar() as progress:
             estimates = api.estimate(
@@ -92,24 +98,25 @@ def estimate(
     except KeyboardInterrupt:
         warn("Stopped. The same command goes on from the last checkpoint.")
         raise typer.Exit(_INTERRUPTED) from None
+    say_notes(estimates.notes)
     _show(estimates)
-    say_written(written)
+    conclude(written, cautions=estimates.cautions)
 
 
 def _names(text: str | None) -> list[str] | None:
     return None if text is None else text.replace(",", " ").split()
 
 
-def _by_name(option: str, pairs: list[str] | None, form: str = "") -> dict[str, str]:
+def _by_name(flag: str, pairs: list[str] | None, form: str = "") -> dict[str, str]:
     """With no `form`, a value needs no name, and then has the name ""."""
     values: dict[str, str] = {}
     for pair in pairs or []:
         name, value = map(str.strip, pair.split("=", 1) if "=" in pair else ("", pair))
         if form and not (name and value):
-            raise InputError(f"{option} {pair}: write {form}.")
+            raise InputError(f"{flag} {pair}: write {form}.")
         if values.setdefault(name, value) != value:
             subject = f"'{name}'" if name else "all observables"
-            raise InputError(f"{option} is given twice for {subject}. Give it once.")
+            raise InputError(f"{flag} is given twice for {subject}. Give it once.")
     return values
 
 
@@ -134,10 +141,6 @@ def _show(estimates: "Estimates") -> None:
         f"Log data density: {_figure(estimates.harmonic_mean, 2)} (modified harmonic mean), "
         f"{_figure(estimates.laplace, 2)} (Laplace)"
     )
-    for note in estimates.notes:
-        warn(f"Note: {note}")
-    for caution in estimates.cautions:
-        warn(f"Caution: {caution}")
 
 
 def _figure(value: float, decimals: int) -> str:

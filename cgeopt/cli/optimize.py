@@ -1,17 +1,19 @@
 """The command `cgeopt optimize`."""
 
 from math import isnan
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
-from cgeopt.cli.console import progress_bar, say, show_table, warn
+from cgeopt.cli.console import progress_bar, show_table
 from cgeopt.cli.options import (
-    OutOption,
     SetOption,
     StudyArgument,
+    conclude,
     open_study,
+    out_option,
     report_folder,
-    say_written,
 )
 
 app = typer.Typer()
@@ -19,7 +21,9 @@ app = typer.Typer()
 
 @app.command()
 def optimize(
-    study: StudyArgument = None, assignments: SetOption = None, out: OutOption = None
+    study: StudyArgument = None,
+    assignments: SetOption = None,
+    out: Annotated[Path | None, out_option("STUDY-optimize")] = None,
 ) -> None:
     """Find the best spending path, and what each rule costs."""
     from cgeopt.api.optimize import optimize as find
@@ -37,7 +41,4 @@ def optimize(
     ]
     header = ["Scenario", "Gain over the baseline", "Cost against the optimum"]
     show_table("Welfare, in per cent of consumption", header, rows)
-    say("\n".join(findings(results)))
-    for note in cautions(results):
-        warn(f"Note: {note}")
-    say_written(written)
+    conclude(written, findings(results), cautions(results))

@@ -1,5 +1,6 @@
-"""The arguments that all commands on a study share."""
+"""The arguments that commands share, and how each begins and ends."""
 
+import os
 from collections.abc import Iterable
 from enum import StrEnum
 from pathlib import Path
@@ -7,37 +8,38 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from cgeopt.cli.console import say
-from cgeopt.files import check_writable
+from cgeopt.cli.console import say, warn
+from cgeopt.errors import InputError
+from cgeopt.files import StrPath, check_writable
 
 if TYPE_CHECKING:
     from cgeopt.study.study import Study
 
+
+def option(metavar: str, text: str, *names: str, **limits: Any) -> Any:
+    """An option that takes a value. Its text says what the default is."""
+    return typer.Option(*names, metavar=metavar, help=text, show_default=False, **limits)
+
+
+def out_option(name: str) -> Any:
+    return option("DIR", f"Where the report goes. By default, reports/{name}.")
+
+
 StudyArgument = Annotated[
     Path | None,
     typer.Argument(
-        metavar="[STUDY]",
-        help="A study file, or a bundled study's name. By default, the study of Iran.",
+        metavar="STUDY",
+        help="A study's file or folder, or a bundled study's name. By default, the study of Iran.",
         show_default=False,
     ),
 ]
 SetOption = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Change a key of the study: oil.price=60."),
+    list[str] | None, option("KEY=VALUE", "Change a key of the study: oil.price=60.", "--set")
 ]
-OutOption = Annotated[
-    Path | None,
-    typer.Option(metavar="DIR", help="Where the report goes. By default, reports/<name>/."),
-]
-SeedOption = Annotated[
-    int | None, typer.Option(metavar="N", min=0, help="The same seed gives the same results.")
-]
-WorkersOption = Annotated[
-    int | None, typer.Option(metavar="N", help="Processes to use. By default, one for each core.")
-]
-SchedulerOption = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Send the work to this Dask scheduler.")
-]
+SheetOption = Annotated[str | None, option("NAME", "The workbook's sheet.")]
+SeedOption = Annotated[int | None, option("N", "The same seed gives the same results.", min=0)]
+WorkersOption = Annotated[int | None, option("N", "Processes to use. By default, one a core.")]
+SchedulerOption = Annotated[str | None, option("ADDRESS", "Send the work to this Dask scheduler.")]
 
 
 class Solver(StrEnum):
@@ -63,14 +65,29 @@ def open_study(path: Path | None, assignments: list[str] | None) -> "Study":
     return load_study(path, changes_from(assignments))
 
 
-def report_folder(out: Path | None, name: str) -> Path:
+def report_folder(out: Path | None, name: str, inputs: Iterable[StrPath] = ()) -> Path:
     """Checked before the work starts, so that no one waits for a report that cannot be written."""
     folder = out or Path("reports", name)
-    check_writable([folder / "results.xlsx", folder / "results.csv"])
+    check_writable([folder / "results.xlsx", folder / "results.csv"], inputs)
+    nearest = next(filter(os.path.exists, (folder, *folder.absolute().parents)), folder)
+    if not os.access(nearest, os.W_OK):
+        raise InputError(f"The folder {nearest} is read-only. Choose another place with --out.")
     return folder
 
 
-def say_written(files: Iterable[Path]) -> None:
+def say_notes(notes: Iterable[object], kind: str = "Note") -> None:
+    """What was assumed or left out on the way. It comes before the results."""
+    for note in notes:
+        warn(f"{kind}: {note}")
+
+
+def conclude(
+    files: Iterable[Path], findings: Iterable[str] = (), cautions: Iterable[str] = ()
+) -> None:
+    """What follows a command's table: the findings, reasons to doubt them, and the report."""
+    for finding in findings:
+        say(f"- {finding}")
+    say_notes(cautions, "Caution")
     report, *others = files
-    say(f"Report: {report}")
+    say(f"\nReport: {report}")
     say(f"Beside it: {', '.join(file.name for file in others)}")

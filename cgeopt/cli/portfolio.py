@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from cgeopt.cli.console import progress_bar, say, show_table, warn
+from cgeopt.cli.console import progress_bar, show_table
+from cgeopt.cli.options import SheetOption, conclude, option, out_option, report_folder, say_notes
 from cgeopt.errors import InputError
-from cgeopt.files import check_writable
 
 if TYPE_CHECKING:
     from cgeopt.portfolio import Choice
@@ -22,66 +22,65 @@ Texts = list[str] | None
 _MOST_ROWS = 25
 
 
-def _option(metavar: str, text: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=text, show_default=False)
-
-
 @app.command()
 def portfolio(
     files: Annotated[
         Texts,
         typer.Argument(
-            metavar="[FILE]...",
+            metavar="FILE",
             help="Tables of prices (dates first, then a column for each asset), a TOML problem, "
             "or an example: tayebi (the default), iran or iran-dollars.",
             show_default=False,
         ),
     ] = None,
-    target_return: Annotated[Text, _option("X", "The return a year, as 0.08 or 8%.")] = None,
-    objective: Annotated[Text, _option("NAME", "Minimise variance (default) or cvar.")] = None,
-    confidence: Annotated[Text, _option("X", "Of CVaR; by default 0.95.")] = None,
+    target_return: Annotated[Text, option("X", "The return a year, as 0.08 or 8%.")] = None,
+    objective: Annotated[Text, option("NAME", "Minimise variance (default) or cvar.")] = None,
+    confidence: Annotated[Text, option("X", "Of CVaR. By default, 0.95.")] = None,
     shrink: Annotated[bool, typer.Option("--shrink", help="Use Ledoit-Wolf shrinkage.")] = False,
     short_sales: Annotated[
         bool, typer.Option("--short-sales", help="Allow weights below zero.")
     ] = False,
-    max_weight: Annotated[Text, _option("X", "A cap on every asset.")] = None,
+    max_weight: Annotated[Text, option("X", "A cap on every asset.")] = None,
     floors: Annotated[
-        Texts, _option("NAME=X", "A minimum for an asset, or a group such as a+b.", "--min")
+        Texts, option("NAME=X", "A minimum for an asset, or a group such as a+b.", "--min")
     ] = None,
-    caps: Annotated[Texts, _option("NAME=X", "A cap on an asset or a group.", "--max")] = None,
-    current: Annotated[Texts, _option("NAME=X,...", "Today's allocation, to compare.")] = None,
-    oil: Annotated[Text, _option("COLUMN", "The oil price, in dollars.")] = None,
+    caps: Annotated[Texts, option("NAME=X", "A cap on an asset or a group.", "--max")] = None,
+    current: Annotated[Texts, option("NAME=X,...", "Today's allocation, to compare.")] = None,
+    oil: Annotated[Text, option("COLUMN", "The oil price, in dollars.")] = None,
     oil_wealth: Annotated[
-        float | None, _option("K", "Count oil in the ground, worth K times the fund.")
+        float | None, option("K", "Count oil in the ground, worth K times the fund.")
     ] = None,
-    sheet: Annotated[Text, _option("NAME", "The workbook's sheet.")] = None,
-    values: Annotated[Text, _option("KIND", "prices, returns or percent-returns.")] = None,
-    only: Annotated[Texts, _option("NAME", "Hold only this asset; may be repeated.")] = None,
-    exclude: Annotated[Texts, _option("NAME", "Leave this out; may be repeated.")] = None,
-    start: Annotated[Text, _option("DATE", "Use no earlier price.")] = None,
-    end: Annotated[Text, _option("DATE", "Use no later price.")] = None,
-    frequency: Annotated[Text, _option("NAME", "weekly, monthly, quarterly or yearly.")] = None,
-    periods_per_year: Annotated[float | None, _option("N", "By default, from the dates.")] = None,
+    sheet: SheetOption = None,
+    values: Annotated[Text, option("KIND", "prices, returns or percent-returns.")] = None,
+    only: Annotated[Texts, option("NAME", "Hold only this asset; may be repeated.")] = None,
+    exclude: Annotated[Texts, option("NAME", "Leave this out; may be repeated.")] = None,
+    start: Annotated[Text, option("DATE", "Use no earlier price.")] = None,
+    end: Annotated[Text, option("DATE", "Use no later price.")] = None,
+    frequency: Annotated[Text, option("NAME", "weekly, monthly, quarterly or yearly.")] = None,
+    periods_per_year: Annotated[float | None, option("N", "By default, from the dates.")] = None,
     breaks: Annotated[
-        Texts, _option("NAME=DATE", "Take no return across this date.", "--break")
+        Texts, option("NAME=DATE", "Take no return across this date.", "--break")
     ] = None,
     basis: Annotated[
-        Text, _option("NAME", "What prices are in, such as nominal-rials or nominal-dollars.")
+        Text, option("NAME", "What prices are in, such as nominal-rials or nominal-dollars.")
     ] = None,
-    convert_to: Annotated[Text, _option("NAME", "What to measure returns in.")] = None,
-    cpi: Annotated[Text, _option("COLUMN", "The local price index, for real terms.")] = None,
-    exchange_rate: Annotated[Text, _option("COLUMN", "A dollar's price, for dollars.")] = None,
-    us_inflation: Annotated[Text, _option("X", "A year, for real dollars.")] = None,
-    us_cpi: Annotated[Text, _option("COLUMN", "The US price index, for real dollars.")] = None,
-    draws: Annotated[int | None, _option("N", "Resampled histories; by default 200.")] = None,
-    seed: Annotated[int | None, _option("N", "Of the resampling; by default 0.")] = None,
-    window: Annotated[int | None, _option("N", "Walk forward on the last N returns.")] = None,
+    convert_to: Annotated[Text, option("NAME", "What to measure returns in.")] = None,
+    cpi: Annotated[Text, option("COLUMN", "The local price index, for real terms.")] = None,
+    exchange_rate: Annotated[Text, option("COLUMN", "A dollar's price, for dollars.")] = None,
+    us_inflation: Annotated[Text, option("X", "A year, for real dollars.")] = None,
+    us_cpi: Annotated[Text, option("COLUMN", "The US price index, for real dollars.")] = None,
+    draws: Annotated[int | None, option("N", "Resampled histories. By default, 200.")] = None,
+    seed: Annotated[int | None, option("N", "Of the resampling. By default, 0.")] = None,
+    window: Annotated[int | None, option("N", "Walk forward on the last N returns.")] = None,
     as_json: Annotated[
         bool, typer.Option("--json", help="Print one JSON object; write files only with --out.")
     ] = False,
-    out: Annotated[Path | None, _option("DIR", "By default reports/portfolio-NAME.")] = None,
+    out: Annotated[Path | None, out_option("portfolio-NAME")] = None,
 ) -> None:
-    """Choose the fund's portfolio: by default, the long-only one of minimum variance."""
+    """Choose the fund's portfolio.
+
+    By default it is the one of minimum variance, with no short sales.
+    """
     from cgeopt.portfolio import choose, load_problem
 
     settings = _given(
@@ -113,32 +112,32 @@ def portfolio(
         window=window,
     )
     problem = load_problem(*files or [], **settings, **_limits(floors or [], caps or []))
-    folder = out or (None if as_json else Path("reports", f"portfolio-{problem.name}"))
-    if folder:
-        check_writable([folder / "results.xlsx", folder / "results.csv"], problem.inputs)
+    folder, written = None, []
+    if out or not as_json:
+        folder = report_folder(out, f"portfolio-{problem.name}", problem.inputs)
     with progress_bar() as progress:
         choice = choose(problem, progress)
     if folder:
         from cgeopt.reporting.portfolio import write_portfolio_report
 
-        write_portfolio_report(choice, folder)
+        written = write_portfolio_report(choice, folder)
     if as_json:
         typer.echo(json.dumps(choice.to_dict(), indent=2, allow_nan=False))
+        say_notes(choice.cautions, "Caution")
     else:
+        say_notes(choice.notes)
         _show(choice)
-        say(f"\nThe report is {folder and folder / 'results.xlsx'}")
-    for caution in choice.cautions:
-        warn(f"Caution: {caution}")
+        conclude(written, choice.findings, choice.cautions)
 
 
 def _given(**options: Any) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 
-def _pairs(typed: Iterable[str], option: str, example: str) -> Iterator[tuple[str, str]]:
+def _pairs(typed: Iterable[str], flag: str, example: str) -> Iterator[tuple[str, str]]:
     for text in typed:
         if not re.fullmatch(r"[^=]+=[^=,]+(,[^=]+=[^=,]+)*", text):
-            raise InputError(f"{option} {text}: write a name, = and a value: {option} {example}")
+            raise InputError(f"{flag} {text}: write a name, = and a value: {flag} {example}")
         for name, value in re.findall(r"([^=]+)=([^,]+),?", text):
             yield name.strip(), value.strip()
 
@@ -167,8 +166,3 @@ def _show(choice: "Choice") -> None:
     table = side_by_side(choice, _MOST_ROWS)
     rows = [[name, *(f"{100 * value:.1f}" for value in row)] for (_, name), row in table.iterrows()]
     show_table(f"Per cent; returns are {choice.unit}", ["", *table.columns], rows)
-    for finding in choice.findings:
-        say(finding)
-    say()
-    for note in choice.notes:
-        say(f"Note: {note}")

@@ -1,21 +1,23 @@
 """The `cgeopt risk` command."""
 
 from math import isnan
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cgeopt.cli.console import progress_bar, say, show_table, warn
+from cgeopt.cli.console import progress_bar, say, show_table
 from cgeopt.cli.options import (
-    OutOption,
     SchedulerOption,
     SeedOption,
     SetOption,
     StudyArgument,
     WorkersOption,
+    conclude,
     open_study,
+    option,
+    out_option,
     report_folder,
-    say_written,
 )
 
 if TYPE_CHECKING:
@@ -27,14 +29,12 @@ app = typer.Typer()
 @app.command()
 def risk(
     study: StudyArgument = None,
-    paths: Annotated[
-        int | None, typer.Option(metavar="N", min=1, help="Random paths. By default, 1000.")
-    ] = None,
+    paths: Annotated[int | None, option("N", "Random paths. By default, 1000.", min=1)] = None,
     seed: SeedOption = None,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
     assignments: SetOption = None,
-    out: OutOption = None,
+    out: Annotated[Path | None, out_option("STUDY-risk")] = None,
 ) -> None:
     """Show how each rule stands up to oil-price risk."""
     from cgeopt.analysis.risk.findings import cautions, findings
@@ -48,12 +48,8 @@ def risk(
         )
         progress("Writing the report", 1, 1)
         written = results.write(folder)
-    for caution in cautions(results):
-        warn(f"Note: {caution}")
     _show_summary(results)
-    for finding in findings(results):
-        say(finding)
-    say_written(written)
+    conclude(written, findings(results), cautions(results))
 
 
 def _show_summary(results: "RiskAnalysis") -> None:

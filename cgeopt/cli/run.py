@@ -5,17 +5,19 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cgeopt.cli.console import progress_bar, say, show_table, warn
+from cgeopt.cli.console import progress_bar, say, show_table
 from cgeopt.cli.options import (
     Language,
-    OutOption,
     SetOption,
     Solver,
     StudyArgument,
     changes_from,
+    conclude,
     open_study,
+    option,
+    out_option,
     report_folder,
-    say_written,
+    say_notes,
 )
 
 if TYPE_CHECKING:
@@ -24,15 +26,13 @@ if TYPE_CHECKING:
 
 def run(
     study: StudyArgument = None,
-    sam: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A SAM to use in place of the study's.")
-    ] = None,
+    sam: Annotated[Path | None, option("FILE", "A SAM to use in place of the study's.")] = None,
     assignments: SetOption = None,
     solver: Annotated[Solver, typer.Option(help="All give the same numbers.")] = Solver.IPOPT,
     language: Annotated[Language, typer.Option(help="Of the report.")] = Language.ENGLISH,
-    out: OutOption = None,
+    out: Annotated[Path | None, out_option("STUDY")] = None,
 ) -> None:
-    """Solve a study's baseline and scenarios, and write the Excel report."""
+    """Solve a study's scenarios, and write the Excel report."""
     from cgeopt.api.project import study_on
     from cgeopt.api.run import run as run_study
 
@@ -45,13 +45,12 @@ def run(
         results = run_study(chosen, solver=solver.value, sam=given, progress=progress)
         progress("Writing the report", 1, 1)
         written = results.write(folder, language.value)
-    for note in (*results.sam.notes, *results.notes):
-        warn(f"Note: {note}")
-    show_comparison(results)
-    say_written(written)
+    say_notes([*results.sam.notes, *results.notes])
+    _show(results)
+    conclude(written)
 
 
-def show_comparison(results: "Simulation") -> None:
+def _show(results: "Simulation") -> None:
     years, unit = results.report_years[-4:], results.study.settings.sam.unit
     gdp, fund = results.change("gdp"), results.levels("fund")
     exchange_rate = results.change("real_exchange_rate")
@@ -76,22 +75,17 @@ def show_comparison(results: "Simulation") -> None:
 
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to create.")],
-    sam: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Your SAM. By default, Iran's.")
-    ] = None,
-    sheet: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The sheet that holds the SAM.")
-    ] = None,
+    sam: Annotated[Path | None, option("FILE", "Your SAM. By default, Iran's.")] = None,
+    sheet: Annotated[str | None, option("NAME", "The sheet that holds the SAM.")] = None,
     accounts: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Each account's role, if not inferred.")
+        Path | None, option("FILE", "Each account's role, if not inferred.")
     ] = None,
 ) -> None:
     """Write a study file and a SAM workbook to edit and run."""
     from cgeopt.api.project import init as start_project
 
     project = start_project(folder, sam, sheet=sheet, accounts=accounts)
-    for note in project.sam.notes:
-        warn(f"Note: {note}")
+    say_notes(project.sam.notes)
     say(f"Wrote {project.study} and {project.workbook}.")
     if sam:
         say("Confirm the roles on the workbook's Accounts sheet; doubtful ones are marked.")

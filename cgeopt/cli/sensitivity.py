@@ -1,20 +1,22 @@
 """The `cgeopt sensitivity` command."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from cgeopt.cli.console import progress_bar, say, show_table, warn
+from cgeopt.cli.console import progress_bar, say, show_table
 from cgeopt.cli.options import (
-    OutOption,
     SchedulerOption,
     SeedOption,
     SetOption,
     StudyArgument,
     WorkersOption,
+    conclude,
     open_study,
+    option,
+    out_option,
     report_folder,
-    say_written,
 )
 from cgeopt.errors import InputError
 
@@ -29,22 +31,21 @@ def sensitivity(
     study: StudyArgument = None,
     vary: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="KEY=LOW:HIGH",
-            help="A key to vary, in place of the study's ranges: fund.return=0.02:0.08.",
+        option(
+            "KEY=LOW:HIGH",
+            "A key to vary, in place of the study's ranges: fund.return=0.02:0.08.",
         ),
     ] = None,
     draws: Annotated[
-        int | None,
-        typer.Option(metavar="N", min=0, help="Draws of all keys at once. By default, 100."),
+        int | None, option("N", "Draws of all keys at once. By default, 100.", min=0)
     ] = None,
     seed: SeedOption = None,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
     assignments: SetOption = None,
-    out: OutOption = None,
+    out: Annotated[Path | None, out_option("STUDY-sensitivity")] = None,
 ) -> None:
-    """Show whether the ranking of the rules survives other assumptions."""
+    """Show whether the ranking survives other assumptions."""
     from cgeopt.analysis.sensitivity.findings import cautions, findings
     from cgeopt.api.sensitivity import sensitivity as run_sensitivity
 
@@ -62,12 +63,8 @@ def sensitivity(
         )
         progress("Writing the report", 1, 1)
         written = results.write(folder)
-    for caution in cautions(results):
-        warn(f"Note: {caution}")
     _show_summary(results)
-    for finding in findings(results):
-        say(finding)
-    say_written(written)
+    conclude(written, findings(results), cautions(results))
 
 
 def _range(text: str) -> tuple[str, list[Any]]:
@@ -91,3 +88,5 @@ def _show_summary(results: "SensitivityAnalysis") -> None:
             columns.append([f"{share:.0%}" for share in summary["first"]])
     show_table(results.study.settings.title, header, zip(*columns, strict=True))
     say("Per cent over the baseline, as the study is stated; welfare in per cent of consumption.")
+    if results.drawn:
+        say("'First in' is the share of the draws in which the rule comes first.")

@@ -187,8 +187,9 @@ def _break_cautions(series: Sequence[Series], aligned: Aligned) -> list[str]:
     ]
     found.sort(key=lambda jump: -abs(np.log1p(max(jump[2], -1 + 1e-15))))
     cautions = [
-        f"'{name}' jumps by {size:+,.1%} in {date}, which looks like a break in the series (a new "
-        f'base or unit, or a slip). It is kept. To leave it out, add --break "{name}={date}".'
+        f"'{name}' jumps by {size:+,.1%} at {date}, which looks like a break in the series (a new "
+        f'base or unit, or a slip). It is kept. To leave it out, add --break "{name}={date}" '
+        "(in a TOML problem, the key 'breaks')."
         for name, date, size in found[:_MOST_JUMPS]
     ]
     if rest := found[_MOST_JUMPS:]:

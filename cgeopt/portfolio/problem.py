@@ -75,6 +75,11 @@ def load_problem(*files: StrPath, **settings: Any) -> Problem:
             'tables, as prices = ["a.csv", "b.csv"].'
         )
     written = read_toml(problems[0]) if problems else {"prices": [str(path) for path in paths]}
+    if {"years", "economy", "scenarios", "fund"} & set(written):
+        raise InputError(
+            f"{source} is a study, which is for 'cgeopt run'. Give tables of prices, or a "
+            "portfolio problem. A study names its portfolio with the key 'fund.portfolio'."
+        )
     checked = validate(Settings, _merged(written, settings), source)
     _check_keys_apply(checked, source)
     if checked.prices:

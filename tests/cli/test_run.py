@@ -159,3 +159,15 @@ def test_help_loads_no_solver():
     loaded = set(shown.stdout.split("loaded:")[1].split())
     assert "typer" in loaded
     assert not loaded & {"casadi", "pyomo", "cvxpy", "numpy", "pandas", "numba"}
+
+
+@pytest.mark.parametrize("group", [[], ["dsge"]])
+def test_no_summary_of_a_command_is_cut_off(cli, group):
+    assert "..." not in cli(*group, "--help").out.partition("Commands:")[2]
+
+
+def test_a_read_only_folder_is_refused_before_the_work(cli, monkeypatch):
+    monkeypatch.setattr("os.access", lambda *_: False)  # an administrator may write anywhere
+    outcome = cli("run")
+    assert (outcome.status, "read-only" in outcome.err) == (2, True)
+    assert "Solving" not in outcome.err

@@ -132,3 +132,8 @@ def test_an_input_is_never_overwritten(cli):
     before = Path(saved(PRICES, "results.csv")).read_bytes()
     assert_refused(cli("portfolio", "results.csv", "--out", "."), "never overwritten")
     assert Path("results.csv").read_bytes() == before
+
+
+def test_a_study_is_no_portfolio(cli):
+    Path("study.toml").write_text("[years]\nlast = 1410\n")
+    assert_refused(cli("portfolio", "study.toml"), "is a study ... fund.portfolio")
