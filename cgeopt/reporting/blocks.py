@@ -30,7 +30,7 @@ class Caution:
     """A coloured box for what the reader must not miss. With no items, nothing is shown."""
 
     items: Sequence[str]
-    title: str = ""
+    title: str = "Before you rely on this"
 
 
 @dataclass(frozen=True, eq=False)

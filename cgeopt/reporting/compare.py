@@ -123,7 +123,7 @@ def _summary(both: SideBySide, gdp: Grid) -> list[Block]:
     notes = [*findings.parameter_notes(both), *map(str, both.cge.notes)]
     return [
         Bullets(findings.findings(both)),
-        Caution([*findings.cautions(both), *notes], "Before you use these numbers"),
+        Caution([*findings.cautions(both), *notes]),
         gdp,
         *(_at_report_years(both, variable) for variable in _DEFINITIONS),
         Paragraph(f"GDP: {_DEFINITIONS['gdp']} {findings.baseline_drift(both)}", quiet=True),

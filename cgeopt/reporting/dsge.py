@@ -131,7 +131,7 @@ def _summary(results: Results) -> list[Block]:
     levels = _named(model, _levels(solution).loc[shown_variables(results)])
     return [
         Bullets(facts),
-        Caution(results.notes, "Read these results with care"),
+        Caution(results.notes),
         Table(levels, "Main variables", unit=_units(results)),
     ]
 

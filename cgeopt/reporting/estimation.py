@@ -69,7 +69,7 @@ def _summary(findings: Findings) -> list[Block]:
     if weak := (verdicts == identification.WEAK).sum():
         facts.append(f"For {weak} of the values, the data say less than the prior does.")
     facts.append("The posterior means are in parameters.toml, for 'dsge solve --parameters'.")
-    title = "The chains have not converged" if findings.unconverged else "Read this first"
+    title = "The chains have not converged" if findings.unconverged else Caution.title
     densities = pd.Series(
         {"Modified harmonic mean": findings.harmonic_mean, "Laplace": findings.laplace}
     )

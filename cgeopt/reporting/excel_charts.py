@@ -1,4 +1,4 @@
-"""Native Excel charts. Their numbers stand on a last sheet, where a reader can check them."""
+"""Native Excel charts. Their numbers stand on a hidden last sheet."""
 
 import math
 from collections.abc import Sequence
@@ -16,8 +16,8 @@ Reference = list[Any]  # sheet name, first row, first column, last row, last col
 _MARKS = ("circle", "diamond", "square", "triangle")
 _HATCHES = ("wide_upward_diagonal", "dark_horizontal", "small_check")
 _PURPOSE = {
-    "en": "The numbers behind the charts. This sheet's rows are left out of printing.",
-    "fa": "عددهای پشت نمودارها. سطرهای این برگه چاپ نمی‌شوند.",
+    "en": "The numbers behind the charts.",
+    "fa": "عددهای پشت نمودارها.",
 }
 _BAND_EDGE = {"en": "step to the band's edge", "fa": "فاصله تا لبهٔ بازه"}
 _BAND_WIDTH = {"en": "width of the band", "fa": "پهنای بازه"}
@@ -32,7 +32,7 @@ class ChartData:
         sheet.set_column_pixels(1, 16383, 96)
         sheet.freeze_panes(0, 1)
         side = {"reading_order": 2} if book.language == "fa" else {}
-        sheet.print_area(0, 0, 0, 5)  # printing the workbook should not add pages of raw numbers
+        sheet.hide()  # or printing the workbook would add pages of raw numbers
         write_text(sheet, 0, 0, _PURPOSE[book.language], book.format(font_color=MUTED, **side))
 
     def start(self, plot: Plot) -> None:

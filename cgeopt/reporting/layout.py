@@ -13,6 +13,7 @@ PAGE = 900  # the width of text and charts
 NARROWEST = 64
 ROW = 22
 TALLEST_ROW = 545
+TALLEST_LIST = 300
 GAP = 14
 PAPER = (690, 990)  # A4 inside its margins, less a little for other printers' rounding
 PAPER_SIDEWAYS = (1020, 665)

@@ -68,7 +68,7 @@ def findings(optimum: Optimum) -> list[str]:
     costs = scores.loc[list(optimum.study_rules), "cost"].dropna().rename(view.scenario_labels)
     if len(costs):
         nearest = (
-            "as good as it"
+            "as good as the best path"
             if costs.min() < _NO_COST
             else f"{costs.min():.2f}% of consumption short"
         )
@@ -132,9 +132,7 @@ def _summary(optimum: Optimum, view: View, spending: Lines) -> Sheet:
         "the rule as good as the optimum.",
     )
     blocks: list[Block] = [Heading("Findings"), Bullets(findings(optimum))]
-    return Sheet(
-        "Summary", [*blocks, Caution(cautions(optimum), "Read with care"), table, spending]
-    )
+    return Sheet("Summary", [*blocks, Caution(cautions(optimum)), table, spending])
 
 
 def _spending_chart(view: View) -> Lines:

@@ -28,10 +28,10 @@ def write_report(
     """Write results.xlsx, results.csv and the report's pictures, and return their paths."""
     pictures = {f"{_file_name(name)}.png": figure for name, figure in report.pictures.items()}
     with atomic_folder(folder, inputs) as draft:
-        save_workbook(report, _look(report), draft / "results.xlsx")
+        images = save_workbook(report, _look(report), draft / "results.xlsx")
         _save_csv(results, draft / "results.csv")
         for name, figure in pictures.items():
-            _save_picture(figure, _look(report), draft / name)
+            (draft / name).write_bytes(images.get(figure) or _drawn(figure, _look(report)))
     return [Path(folder, name) for name in ("results.xlsx", "results.csv", *pictures)]
 
 
@@ -68,10 +68,10 @@ def _file_name(name: str) -> str:
     return re.sub(r"[^\w-]+", "-", name).strip("-")[:80] or "picture"
 
 
-def _save_picture(figure: Chart | Grid, look: Look, path: Path) -> None:
+def _drawn(figure: Chart | Grid, look: Look) -> bytes:
     from cgeopt.reporting.picture import render
 
-    path.write_bytes(render(figure, look)[0])
+    return render(figure, look)[0]
 
 
 def _save_csv(table: pd.DataFrame, path: Path) -> None:

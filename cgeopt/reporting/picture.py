@@ -92,8 +92,8 @@ def _legend(owner: Any, entries: list[tuple[Any, Series]], width: float, **place
     if not entries:
         return
     names = [series.name for _, series in entries]
-    entry = max(text_width(name, 9) for name in names) * _WIDER_FONT + 60
-    columns = max(int(width // entry), 1)
+    sizes = [text_width(name, 9) * _WIDER_FONT + 60 for name in names]
+    columns = len(names) if sum(sizes) <= width else max(int(width // max(sizes)), 1)
     blanks = [" "] * len(names)
     legend = owner.legend([h for h, _ in entries], blanks, ncols=columns, frameon=False, **place)
     # Named afterwards, since a legend drops a name that starts with an underscore.
@@ -155,7 +155,8 @@ def _series(axes: Axes, plot: Plot, series: Series, look: Look) -> Any:
         dash = _DASHES[series.pen.dash]
         return axes.plot(x, series.y, color=colour, linestyle=dash, linewidth=2, clip_on=False)[0]
     if series.kind == "dots":
-        return axes.plot(x, series.y, "o", color=colour, markersize=3, alpha=0.6)[0]
+        size, alpha = (3, 0.6) if len(series.y) > 1 else (6, 1)
+        return axes.plot(x, series.y, "o", color=colour, ms=size, alpha=alpha, clip_on=False)[0]
     place = [one for one in plot.series if one.kind == "mark"].index(series)
     mark = _MARKS[place % len(_MARKS)]
     return axes.plot(x, series.y, mark, color=colour, ms=9, mec=WHITE, zorder=3, clip_on=False)[0]

@@ -11,7 +11,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from cgeopt.reporting.charts import Bars, Chart, Lines, Scatter, Tornado
 from cgeopt.reporting.style import INK, Look, Pen
-from cgeopt.reporting.text import fixed_format, local_digits, printable, shorten, text_width
+from cgeopt.reporting.text import (
+    displayed,
+    fixed_format,
+    local_digits,
+    printable,
+    shorten,
+    text_width,
+)
 
 Values = NDArray[np.float64]
 
@@ -114,7 +121,7 @@ class Plot:
 def plan(chart: Chart, look: Look, width: float) -> Plot:
     """The chart as it is to be drawn, `width` pixels wide."""
     if isinstance(chart, Scatter):
-        return _scatter(chart, look)
+        return _scatter(chart, look, width)
     if isinstance(chart, Tornado):
         return _tornado(chart, look)
     if isinstance(chart, Bars):
@@ -155,7 +162,7 @@ def _lines(chart: Lines, look: Look, width: float) -> Plot:
         return plot
     # On a numeric axis uneven rows fall in their true places, and every program labels it alike.
     x = _values(chart.data.index)
-    x_scale = _scale([x], percent=False)
+    x_scale = _scale_across([x], False, width)
     if (x % 1 == 0).all() and x.max() > x.min():
         x_scale = _counting_scale(x.min(), x.max(), width)
     return replace(plot, series=[replace(line, x=x) for line in lines], x_scale=x_scale)
@@ -165,7 +172,7 @@ def _counting_scale(first: float, last: float, width: float) -> Scale:
     """Excel counts ticks from the axis's start, so periods from 1 get an axis from 0."""
     room = 15 * max(len(f"{last:.0f}"), 2)
     step = _round_step(max((last - first) / max((width - 90) / room, 2), 1))
-    return Scale(0 if first == 1 and step > 1 else first, last, step, counts=True)
+    return Scale(0 if 0 < first < step else first, last, step, counts=True)
 
 
 def _bars(chart: Bars, look: Look, width: float) -> Plot:
@@ -211,7 +218,7 @@ def _tornado(chart: Tornado, look: Look) -> Plot:
     )
 
 
-def _scatter(chart: Scatter, look: Look) -> Plot:
+def _scatter(chart: Scatter, look: Look, width: float) -> Plot:
     names = list(dict.fromkeys(trace.name for trace in chart.traces))
     pens = dict(zip(names, look.pens(names), strict=True))
     series = [
@@ -220,9 +227,10 @@ def _scatter(chart: Scatter, look: Look) -> Plot:
         )
         for trace in chart.traces
     ]
+    across = [_values(trace.x) for trace in chart.traces]
     return replace(
         _plot(chart, chart.x_label, series, _scale([one.y for one in series], chart.percent)),
-        x_scale=_scale([_values(trace.x) for trace in chart.traces], chart.x_percent),
+        x_scale=_scale_across(across, chart.x_percent, width),
     )
 
 
@@ -267,6 +275,16 @@ def _scale(reach: Sequence[Values], percent: bool, steps: int = 7) -> Scale:
     # The slack keeps rounding error below zero from opening a whole step of empty axis.
     first, last = math.floor(low / step + 1e-6), math.ceil(high / step - 1e-6)
     return Scale(first * step, last * step, step, percent)
+
+
+def _scale_across(reach: Sequence[Values], percent: bool, width: float) -> Scale:
+    """The finest scale whose labels have room side by side."""
+    for steps in range(7, 1, -1):
+        scale = _scale(reach, percent, steps)
+        widest = max(text_width(displayed(tick, scale.format()), 10) for tick in scale.ticks)
+        if (widest + 12) * (len(scale.ticks) - 1) <= width - 90:
+            break
+    return scale
 
 
 def _round_step(least: float) -> float:

@@ -52,7 +52,7 @@ def write_portfolio_report(choice: Choice, folder: StrPath) -> list[Path]:
     frontier, weights = _frontier_chart(choice), _weights_chart(choice)
     summary: list[Block] = [
         Bullets(choice.findings),
-        Caution(choice.cautions, "Before you rely on this"),
+        Caution(choice.cautions),
         Table(
             side_by_side(choice, _MOST_BARS),
             "The portfolios side by side",

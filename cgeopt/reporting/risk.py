@@ -56,7 +56,7 @@ def build_report(analysis: RiskAnalysis) -> Report:
     welfare = _welfare_chart(analysis)
     summary: list[Block] = [
         Bullets(list(findings(analysis))),
-        Caution(list(cautions(analysis)), "Before you rely on this"),
+        Caution(list(cautions(analysis))),
         _figures(analysis),
         welfare,
         _errors(analysis),

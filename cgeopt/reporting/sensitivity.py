@@ -25,6 +25,7 @@ _FIGURES = {
     "failed": ("Failed draws", "#,##0"),
 }
 _MOST_ROWS = 500
+_UNMOVED = 1e-6  # percentage points
 
 
 def build_report(analysis: SensitivityAnalysis) -> Report:
@@ -34,7 +35,7 @@ def build_report(analysis: SensitivityAnalysis) -> Report:
     }
     summary: list[Block] = [
         Bullets(list(findings(analysis))),
-        Caution(list(cautions(analysis)), "Before you rely on this"),
+        Caution(list(cautions(analysis))),
         _figures(analysis),
     ]
     if analysis.drawn:
@@ -95,13 +96,12 @@ def _by_range(analysis: SensitivityAnalysis, ends: pd.DataFrame) -> pd.DataFrame
 
 
 def _tornado(analysis: SensitivityAnalysis, measure: str) -> Tornado:
-    winner = analysis.winner(measure)
-    return Tornado(
-        f"{_name(analysis, measure)} under {winner}",
-        _by_range(analysis, analysis.tornado(measure)),
-        analysis.summary.at[(measure, winner), "stated"],
-        unit=_UNITS[measure],
-    )
+    winner, ends = analysis.winner(measure), _by_range(analysis, analysis.tornado(measure))
+    stated = analysis.summary.at[(measure, winner), "stated"]
+    title = f"{_name(analysis, measure)} under {winner}"
+    if ((ends - stated).abs() < _UNMOVED).to_numpy().all():
+        title += ": no key moves it"
+    return Tornado(title, ends, stated, unit=_UNITS[measure])
 
 
 def _tornadoes(analysis: SensitivityAnalysis) -> Iterator[Block]:

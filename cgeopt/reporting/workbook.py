@@ -22,6 +22,7 @@ from cgeopt.reporting.blocks import (
 )
 from cgeopt.reporting.book import Book, Worksheet, open_book, write_text
 from cgeopt.reporting.cells import Cell, lay_out
+from cgeopt.reporting.charts import Chart
 from cgeopt.reporting.excel_charts import ChartData, native_chart
 from cgeopt.reporting.plot import plan
 from cgeopt.reporting.text import printable
@@ -34,7 +35,9 @@ _QUIET = {"font_size": 10, "font_color": style.MUTED}
 _CAUTION = {"font_color": style.AMBER, "bg_color": style.AMBER_TINT, "indent": 1}
 
 
-def save_workbook(report: Report, look: style.Look, path: Path) -> None:
+def save_workbook(report: Report, look: style.Look, path: Path) -> dict[Chart | Grid, bytes]:
+    """Returns the PNG of each figure that was embedded, since drawing one is slow."""
+    images: dict[Chart | Grid, bytes] = {}
     with open_book(path, report.title, report.language) as book:
         tabs = [book.add_sheet(sheet.name, report.title) for sheet in report.sheets]
         data = None
@@ -44,7 +47,10 @@ def save_workbook(report: Report, look: style.Look, path: Path) -> None:
             first = tab is tabs[0]
             title = sheet.title or (report.title if first else sheet.name)
             subtitle = report.subtitle if first else report.title
-            _Page(book, tab, sheet, look, data).write(title, subtitle)
+            page = _ReportPage(book, tab, sheet, look, data)
+            page.write(title, subtitle)
+            images |= page.images
+    return images
 
 
 def write_sheet(book: Book, tab: Worksheet, sheet: Sheet, title: str, subtitle: str) -> None:
@@ -75,6 +81,7 @@ class _Page:
         self.span = len(edges) if fits else sum(edge < layout.PAGE for edge in edges) + 1
         self.width = edges[self.span - 1]
         self.rows: list[layout.Row] = []
+        self.images: dict[Chart | Grid, bytes] = {}
         self.repeated = 0  # the height of the rows that head every printed page
 
     def write(self, title: str, subtitle: str) -> None:
@@ -99,8 +106,7 @@ class _Page:
             case Paragraph():
                 self._text(block.text, _QUIET if block.quiet else {})
             case Bullets():
-                for item in block.items:
-                    self._text(f"•  {item}", {})
+                self._bullets([f"•  {item}" for item in block.items])
             case Caution():
                 self._text(block.title, _CAUTION | {"bold": True}, stays=True)
                 for item in block.items:
@@ -114,17 +120,23 @@ class _Page:
             case _:
                 self._grid(Grid([block], columns=1))
 
+    def _bullets(self, items: Sequence[str]) -> None:
+        for item in items:
+            self._text(item, {})
+
     def _advance(self, height: float, stays: bool = False) -> None:
         pixels = min(math.ceil(height), layout.TALLEST_ROW)
         self.tab.set_row_pixels(len(self.rows), pixels)
         self.rows.append(layout.Row(pixels, stays))
 
     def _text(self, text: str, look: dict[str, Any], stays: bool = False) -> None:
-        if not text:
-            return
+        if text:
+            self._cells([self._text_cell(text, look)], stays)
+
+    def _text_cell(self, text: str, look: dict[str, Any]) -> Cell:
         side = {"align": "right", "reading_order": 2} if self.look.right_to_left else {}
         look = {"text_wrap": True, "align": "left", **side, **look}
-        self._cells([Cell(printable(text), look, self.span)], stays)
+        return Cell(printable(text), look, self.span)
 
     def _cells(self, cells: Sequence[Cell], stays: bool, last_column: int = 0) -> None:
         """Write one row. Its last cell runs on to `last_column`, if that lies beyond it."""
@@ -147,23 +159,25 @@ class _Page:
         self._text(table.title, _CAPTION, stays=True)
         self._text(table.unit, _QUIET, stays=True)
         last = self.span - 1 if cells.ends_in_text else 0
-        alone = len(self.tables) == 1 and len(self.rows) < 10
-        frozen = alone and bool(cells.header) and len(cells.body) > 30
+        long = bool(cells.header) and len(cells.body) > 30
+        frozen = long and len(self.tables) == 1 and len(self.rows) < 10
         runs = layout.runs(cells)
+        ends_sheet = long and len(runs) == 1 and table is self.blocks[-1]
         for run in runs:
             # A header that cannot be frozen stands again over each run of whole sections.
             if run is runs[0] or not frozen:
                 for row in cells.header:
                     self._cells(row, True, last)
             if frozen and run is runs[0]:
-                self._freeze(len(cells.header))
+                self.tab.freeze_panes(len(self.rows), 0)
+            if (frozen or ends_sheet) and run is runs[0]:
+                self._repeat(len(cells.header))
             for row in run:
                 self._cells(row, row is not run[-1] or (run is runs[-1] and bool(table.note)), last)
         self._text(table.note, _QUIET)
 
-    def _freeze(self, header_rows: int) -> None:
-        """Keep the rows just written in view, on the screen and on every printed page."""
-        self.tab.freeze_panes(len(self.rows), 0)
+    def _repeat(self, header_rows: int) -> None:
+        """The rows just written head every later printed page."""
         self.tab.repeat_rows(len(self.rows) - header_rows, len(self.rows) - 1)
         self.repeated = sum(row.height for row in self.rows[-header_rows:])
 
@@ -190,6 +204,7 @@ class _Page:
         from cgeopt.reporting.picture import render
 
         image, height = render(picture.figure, self.look, self.width - 4)
+        self.images[picture.figure] = image
         options = {"image_data": io.BytesIO(image), "description": printable(picture.figure.title)}
         self.tab.insert_image(len(self.rows), 0, "picture.png", options)
         self._reserve(height)
@@ -217,3 +232,34 @@ class _Page:
         else:
             self.tab.fit_to_pages(1, 0)
         self.tab.set_h_pagebreaks(layout.page_breaks(self.rows, page - self.repeated))
+
+
+class _ReportPage(_Page):
+    """A sheet that is never read back, so that its bullets need not have a row each."""
+
+    def _bullets(self, items: Sequence[str]) -> None:
+        """A row's height is a generous guess. In one cell, the room to spare falls at the end."""
+        group: list[Cell] = []
+        for item in items:
+            cell = self._text_cell(item, {"valign": "top"})
+            if group and self._height([*group, cell]) > layout.TALLEST_LIST:
+                self._list(group)
+                group = []
+            group.append(cell)
+        self._list(group)
+
+    def _height(self, cells: Sequence[Cell]) -> float:
+        return sum(layout.text_height(cell, self.width) + 3 for cell in cells)
+
+    def _list(self, cells: Sequence[Cell]) -> None:
+        row = len(self.rows)
+        look, small = self.book.format(**cells[0].look), self.book.format(font_size=3)
+        if self.span > 1:
+            self.tab.merge_range(row, 0, row, self.span - 1, "", look)
+        first, *rest = (str(cell.value) for cell in cells)
+        if rest:
+            runs = [part for text in rest for part in (small, "\n \n", look, text)]
+            self.tab.write_rich_string(row, 0, look, first, *runs, look)
+        else:
+            write_text(self.tab, row, 0, first, look)
+        self._advance(self._height(cells))

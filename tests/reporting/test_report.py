@@ -5,6 +5,7 @@ import sys
 import zipfile
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 from hypothesis import given, settings
@@ -215,3 +216,21 @@ def test_a_picture_joins_persian_letters():
 def test_a_workbook_alone_does_not_load_matplotlib():
     code = "import sys, cgeopt.reporting; sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_a_long_list_loses_no_bullet(tmp_path):
+    items = [
+        *ODD_NAMES,
+        *(f"Finding {number}: " + "word " * number + "end." for number in range(60)),
+    ]
+    write_workbook(Report("T", [Sheet("S", [Bullets(items)])]), tmp_path / "r.xlsx")
+    sheet = openpyxl.load_workbook(tmp_path / "r.xlsx")["S"]
+    lines = [line for text in texts(sheet) for line in text.splitlines() if line.startswith("•")]
+    assert lines == [f"•  {item}" for item in items]
+    assert max(row.height for row in sheet.row_dimensions.values()) < 409  # Excel's limit
+
+
+def test_a_narrow_chart_has_fewer_ticks():
+    chart = Scatter("T", [Trace("a", [0.0001, 0.0007], [1, 2])])
+    narrow, wide = (len(plan(chart, Look(), width).x_scale.ticks) for width in (240, 900))
+    assert narrow <= 3 < wide
