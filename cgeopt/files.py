@@ -32,7 +32,7 @@ def check_writable(targets: Iterable[StrPath], inputs: Iterable[StrPath] = ()) -
     for target in map(Path, targets):
         blocking = next((folder for folder in target.parents if folder.is_file()), None)
         if blocking:
-            raise InputError(f"{blocking} is a file, not a folder. Choose another with --out.")
+            raise InputError(f"{blocking} is a file, not a folder. Choose another.")
         if not target.exists():
             continue
         if target.is_dir():
@@ -81,7 +81,7 @@ def atomic_folder(folder: StrPath, inputs: Iterable[StrPath] = ()) -> Iterator[P
             shutil.rmtree(draft, ignore_errors=True)
     except OSError as error:
         raise InputError(
-            f"Cannot write in {folder}: {error.strerror or error}. Choose another place with --out."
+            f"Cannot write in {folder}: {error.strerror or error}. Choose another place."
         ) from None
 
 

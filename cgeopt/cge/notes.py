@@ -92,7 +92,8 @@ def _about_settings(
 ) -> Iterator[Note]:
     base = economy.base
     years = study.settings.years
-    if dropped := sorted(set(years.report) - set(years.shown)):
+    shortened = "years.last" in study.changes and "years.report" not in study.changes
+    if (dropped := sorted(set(years.report) - set(years.shown))) and not shortened:
         yield Note("report_years", {"years": ", ".join(map(str, dropped))})
     if (solved := int(paths[BASELINE].plan.years[-1])) < last_solved_year(economy.study):
         yield Note("short_lookahead", {"count": solved - years.final})

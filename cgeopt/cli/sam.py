@@ -39,7 +39,10 @@ def check(
     accounts: Accounts = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
-    """Show a SAM's balance, roles, totals and sectors, and what the model will change in it."""
+    """Show a SAM's balance, roles, totals and sectors.
+
+    It also says what the model will change in it.
+    """
     from cgeopt.accounts.check import check_sam
 
     found = _with_model_faults(check_sam(file, sheet, accounts))
@@ -66,7 +69,10 @@ def balance(
         ),
     ] = None,
 ) -> None:
-    """Balance a SAM by cross-entropy, keeping its signs and its empty cells."""
+    """Balance a SAM by cross-entropy.
+
+    Its signs and its empty cells stay.
+    """
     from cgeopt.accounts import balance as balancing
     from cgeopt.accounts.reader import read_sam
     from cgeopt.accounts.table import amount

@@ -161,7 +161,7 @@ def test_help_loads_no_solver():
     assert not loaded & {"casadi", "pyomo", "cvxpy", "numpy", "pandas", "numba"}
 
 
-@pytest.mark.parametrize("group", [[], ["dsge"]])
+@pytest.mark.parametrize("group", [[], ["dsge"], ["sam"]])
 def test_no_summary_of_a_command_is_cut_off(cli, group):
     assert "..." not in cli(*group, "--help").out.partition("Commands:")[2]
 
