@@ -76,9 +76,11 @@ def study_on(sam: StrPath, study: StrPath | None, changes: Mapping[str, Any]) ->
 
 def _is_irans(sam: Sam, in_other_unit: bool) -> bool:
     iran = load_study()
-    size = sam.matrix.to_numpy().sum() / iran.read_sam().matrix.to_numpy().sum()
-    has_its_oil = set(iran.settings.oil.activities) <= sam.accounts.keys()
-    return has_its_oil and (in_other_unit or 0.8 < size < 1.25)
+    if not set(iran.settings.oil.activities) <= sam.accounts.keys():
+        return False
+    if in_other_unit:
+        return True
+    return bool(0.8 < sam.matrix.to_numpy().sum() / iran.read_sam().matrix.to_numpy().sum() < 1.25)
 
 
 def _study_text(sam: Sam, workbook: str) -> str:

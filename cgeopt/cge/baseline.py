@@ -63,11 +63,12 @@ def plan_baseline(economy: Economy, last_year: int) -> Plan:
             numbers[:, place] = np.log(population)
 
     own, level = economy.at_each("own_productivity"), economy.at_each("activity_level")
-    for a, rate in _by_activity(economy, "productivity_growth").items():
+    stated = _by_activity(economy, "productivity_growth")
+    for a, rate in stated.items():
         numbers[:, own[a]] = np.log(growth_index(rate, years))
     swaps = [(economy.at("real_gdp")[0], economy.at("productivity_level")[0])]
     targets = _by_activity(economy, "sector_growth")
-    _check_targets(economy, list(targets))
+    _check_targets(economy, list(targets), list(stated))
     for a, rate in targets.items():
         numbers[:, level[a]] = np.log(growth_index(rate, years))
         swaps.append((level[a], own[a]))
@@ -82,11 +83,11 @@ def _by_activity(economy: Economy, key: str) -> dict[str, Series]:
     }
 
 
-def _check_targets(economy: Economy, targeted: list[str]) -> None:
+def _check_targets(economy: Economy, targeted: list[str], with_productivity: list[str]) -> None:
     base, year = economy.base, economy.model
     where = f"{base.source}: 'economy.sector_growth'"
     for a in targeted:
-        if a in _by_activity(economy, "productivity_growth"):
+        if a in with_productivity:
             raise InputError(f"{where} and 'productivity_growth' both name '{a}'. Keep one.")
         if a not in year.marketing or a not in year.adding_value:
             raise InputError(f"{where} names '{a}', which has no sales or no factors. Remove it.")
