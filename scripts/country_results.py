@@ -1,7 +1,10 @@
 """Takes each country of the library through init, run, optimize and a short risk.
 
-python -m scripts.country_results           all, and it rewrites docs/guide/library.md's tables
-python -m scripts.country_results NOR AGO   only these, and the tables are printed
+python -m scripts.country_results           all, and it rewrites docs/guide/library.md's table
+python -m scripts.country_results NOR AGO   only these, and the page is left alone
+
+It also prints each baseline, on which the page's list of unusual baselines rests: shares of trend
+GDP in the first and last year, and the range of the real exchange rate.
 """
 
 import re
@@ -17,6 +20,7 @@ from cgeopt.countries import Country, available, find
 from cgeopt.study.yearly import growth_index
 
 PAGE = Path(__file__).parents[1] / "docs/guide/library.md"
+TABLE = re.compile(r"(?m)^\| Country \| Resource .*\n(\|.*\n)*")
 OTHERWISE = [{"economy.time_preference": 0.03}, {"economy.learning_by_doing": 0}]
 # At the study's own sizes, optimize takes minutes for each country.
 SMALL = {"economy.saving": "fixed", "optimize.grid": 2, "optimize.extra_years": 0, "risk.paths": 8}
@@ -30,7 +34,7 @@ RESULTS = [
     "Years until new debt",
     "Best rule",
     "Its gain",
-    "Best rule at 3%",
+    "Best rule if more impatient",
     "Best rule with no learning by doing",
 ]
 BASELINES = ["Country", "Investment", "Government saving", "Imports", "Real exchange rate"]
@@ -91,12 +95,11 @@ def main(codes: list[str], folder: Path) -> int:
     """The number of countries that fail `other_jobs`."""
     countries = list(map(find, codes)) or available()
     found = [rows(country, folder / country.code) for country in countries]
-    page = PAGE.read_text(encoding="utf-8")
-    for heading, lines in zip((RESULTS, BASELINES), zip(*found, strict=True), strict=True):
-        print(table := markdown(heading, list(lines)), flush=True)
-        page = re.sub(rf"(?m)^\| Country \| {heading[1]} .*\n(\|.*\n)*", table, page)
+    results, baselines = zip(*found, strict=True)
+    table = markdown(RESULTS, list(results))
+    print(table, markdown(BASELINES, list(baselines)), sep="\n", flush=True)
     if not codes:
-        PAGE.write_text(page, encoding="utf-8")
+        PAGE.write_text(TABLE.sub(table, PAGE.read_text(encoding="utf-8")), encoding="utf-8")
     failed = 0
     for country in countries:
         try:

@@ -41,6 +41,12 @@ def test_a_country_goes_from_init_to_a_report(cli, code):
     assert f"`{results.welfare_gain.idxmax()}` | {results.welfare_gain.max():z.1f} |" in row[0]
 
 
+def test_the_script_finds_its_table_on_the_page():
+    table = country_results.TABLE.search(country_results.PAGE.read_text(encoding="utf-8"))[0]
+    assert table.startswith(country_results.markdown(country_results.RESULTS, []))
+    assert table.count("\n") == 2 + len(cgeopt.countries.available())
+
+
 def test_optimize_and_risk_take_a_country(tmp_path):
     cgeopt.init(tmp_path, country="CAN")
     assert "the optimum is" in country_results.other_jobs(tmp_path, years=2)

@@ -63,6 +63,11 @@ def test_the_policy_notes_figures_are_the_models(cli):
     for fact in ("runs out in 2029", "9.6% of trend GDP from 2026", "97 dollars a barrel"):
         assert fact in text
         assert " ".join(printed.split()).count(fact) == 3
+    for folder in ("reports/saudi", "no-learning"):
+        rows = pd.read_csv(f"{folder}/results.csv", low_memory=False)
+        rows = rows.query("variable == 'income_after_tax' and year == 2032")
+        income = rows.groupby("scenario")["value"].sum()
+        assert 0.85 < income["fund-share"] / income["unchanged"] < 0.9  # "over a tenth lower"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
