@@ -88,3 +88,18 @@ end;
 
 steady;
 check;
+
+// Changes from public_investment.mod, so that a shared parameter means the same as in the CGE,
+// and so that a windfall can last for decades:
+// - There is one non-oil sector, whose productivity public capital raises. A public sector beside it
+//   would count the elasticity twice.
+// - The wasted share of public investment rises with a surge. A constant share cancels out of
+//   changes in per cent.
+// - The fund is abroad and does not lend at home, since saving must withhold goods from the economy.
+// - Public investment is a share of GDP plus oil money, since the study decides how that is used.
+// - Money reacts to the gap that marginal cost measures. Against steady-state output, a lasting
+//   gain would cause lasting deflation.
+// - Only inflation off its trend is costly, and the steady state has no markup, so that spending
+//   and factor shares equal the SAM's.
+// - wedge is a constant tax on the rent of capital, which makes savers choose the SAM's investment.
+// Oil uses no labour or capital, and nothing keeps investment above zero.
