@@ -127,6 +127,17 @@ def test_the_reference_page_is_what_the_schema_says():
     assert page.read_text(encoding="utf-8") == key_reference.page(), "run scripts/key_reference.py"
 
 
+def test_the_reference_rewords_only_what_the_schema_has():
+    wording, keys = key_reference.WORDING, study_keys()
+    assert wording["keys"].keys() <= keys.keys()
+    assert wording["tables"].keys() <= {
+        *study_tables(),
+        "scenarios",
+        *(f"rules.{n}" for n in RULES),
+    }
+    assert wording["defaults"].keys() <= {key.unset for key in keys.values()}
+
+
 def test_every_key_is_described_in_both_languages():
     keys, persian = study_keys(), catalogue("fa")
     assert len(keys) > 90
