@@ -174,10 +174,10 @@ def scores(actual: pd.DataFrame, model: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(
         {
             f"In {BASE}": start,
-            "Mean after it: record": later.mean(),
-            "Mean: model": model.iloc[1:].mean(),
-            "Error: model": error,
-            "Error: no change": naive,
+            "Actual mean": later.mean(),
+            "Model's mean": model.iloc[1:].mean(),
+            "Model's error": error,
+            "Error of no change": naive,
             "Closer": closer,
         }
     )
@@ -202,9 +202,9 @@ def norways_fund(data: Path) -> pd.DataFrame:
     columns = {"Recorded": books["market_value_end"]}
     for name, spent in (
         ("revenue less the deficit", -books["non_oil_balance"]),
-        ("the recorded allocation", revenue - books["net_allocation_to_fund"]),
+        ("recorded deposits", revenue - books["net_allocation_to_fund"]),
     ):
-        columns[f"Ledger, on {name}"] = fund_by_ledger(opening, revenue, spent, returns)
+        columns[f"Model, from {name}"] = fund_by_ledger(opening, revenue, spent, returns)
     return pd.DataFrame(columns)
 
 
@@ -220,7 +220,7 @@ def economies_table(scored: Mapping[str, pd.DataFrame]) -> str:
     for (code, measure), (*figures, closer) in every.iterrows():
         rows.append([find(code).name, measure, *(f"{x:.1f}" for x in figures), closer])
     count = every["Closer"].value_counts().reindex(["model", "no change", "neither"], fill_value=0)
-    said = "Of {} comparisons, the model is closer in {}, no change in {}, and neither in {}."
+    said = "Of {} comparisons, the model wins {}, loses {} and ties {}."
     return f"**{said.format(len(every), *count)}**\n\n{_markdown(rows, 'llrrrrrl')}"
 
 

@@ -41,7 +41,7 @@ def test_the_pages_sentences_are_true(data, pairs):
     assert not hits["Imports"].any()
 
     rates = every.xs(history.EXCHANGE_RATE, level=1)
-    actual, model = rates["Mean after it: record"] - 100, rates["Mean: model"] - 100
+    actual, model = rates["Actual mean"] - 100, rates["Model's mean"] - 100
     assert model.between(0, 10).all()
     assert (actual[["NOR", "SAU"]] < 0).all()
     assert (model < actual / 2)[["KAZ", "RUS"]].all()
@@ -80,8 +80,8 @@ def test_the_score_names_the_closer_forecast():
     actual = pd.DataFrame(dict.fromkeys("abc", (10.0, 11.0, 17.0)))
     model = pd.DataFrame({"a": [10, 11, 16], "b": [10, 21, 7], "c": [10, 16, 22]})
     scored = history.scores(actual, model)
-    np.testing.assert_allclose(scored["Error: no change"], 5)
-    np.testing.assert_allclose(scored["Error: model"], [0.5**0.5, 10, 5])
+    np.testing.assert_allclose(scored["Error of no change"], 5)
+    np.testing.assert_allclose(scored["Model's error"], [0.5**0.5, 10, 5])
     assert list(scored["Closer"]) == ["model", "no change", "neither"]
 
 
