@@ -54,7 +54,7 @@ def plan_baseline(economy: Economy, last_year: int) -> Plan:
     years = np.arange(settings.years.base, last_year + 1)
     trend = growth_index(settings.economy.gdp_growth, years)
     population = growth_index(settings.economy.population_growth, years)
-    numbers = np.tile(economy.compiled.start, (len(years), 1))
+    numbers = np.tile(economy.start, (len(years), 1))
 
     numbers[:, economy.at("trend")] = trend[:, None]
     numbers[:, economy.at("population")] = population[:, None]

@@ -20,6 +20,11 @@ ROUNDING = 1e-11  # a difference of flows this small, relative to them, is zero
 _NOMINAL_EXPORTS = 1e-14
 
 
+def is_near_one(elasticity: float) -> bool:
+    """Next to one, the CES formula is mostly rounding error; at one, it is a geometric mean."""
+    return abs(elasticity - 1) < 1e-5
+
+
 @dataclass(frozen=True)
 class Market:
     """A commodity's base values. Exports and imports are at the border."""
@@ -137,8 +142,7 @@ class BaseYear:
         value = float(own.get(name, getattr(self.settings.elasticities, name)))
         if not value and (name == "aggregation" or (name == "value_added" and name not in own)):
             return NEARLY_0
-        # Next to one, the CES formula is mostly rounding error; at one, it is a geometric mean.
-        return 1.0 if abs(value - 1) < 1e-5 else value
+        return 1.0 if is_near_one(value) else value
 
     def income_elasticity(self, good: str, household: str) -> float:
         stated = self.sam.income_elasticities.get((good, household))

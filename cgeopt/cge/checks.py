@@ -11,7 +11,6 @@ from cgeopt.cge.ramsey import EULER_LIMIT
 from cgeopt.cge.scenario import SolvedScenario
 from cgeopt.errors import SolveError
 from cgeopt.messages import Message
-from cgeopt.solvers.compiled import Evaluator
 from cgeopt.solvers.newton import ACCEPTED
 
 # Each check's limit. What it checks is under [check] in the catalogues.
@@ -30,7 +29,7 @@ def solution_checks(
     """Columns `scenario, check, worst, limit`. Errors are relative, or shares of GDP."""
     rows = [(baseline.plan.name, *check) for check in _of_path(economy, baseline)]
     if not economy.extended:  # an extension may mean to move the base year
-        at_start = Evaluator(economy.compiled.function).each(economy.compiled.start[None])
+        at_start = economy.evaluate(economy.start[None])
         gap = np.abs(at_start[0, : len(economy.compiled.equations)]).max()
         rows.insert(0, (baseline.plan.name, "base_year", gap))
     for solved in scenarios:

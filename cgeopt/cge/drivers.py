@@ -11,7 +11,6 @@ from cgeopt.cge.measures import real_gdp
 from cgeopt.cge.path import SolvedPath
 from cgeopt.cge.scenario import SolvedScenario, solve_scenario
 from cgeopt.errors import SolveError
-from cgeopt.study.settings import Settings
 
 _COLUMNS = ["scenario", "key", "value", "year", "gain"]
 # Each key is tried at these multiples of its stated value.
@@ -19,11 +18,6 @@ _TRIALS = (
     ("public_capital", "output_elasticity", (0.5, 0.0)),
     ("economy", "learning_by_doing", (0.0,)),
 )
-
-
-def with_key(settings: Settings, table: str, key: str, value: float) -> Settings:
-    section = getattr(settings, table).model_copy(update={key: value})
-    return settings.model_copy(update={table: section})
 
 
 def gain_drivers(
@@ -42,7 +36,7 @@ def gain_drivers(
         )
 
     def changed(solved: SolvedScenario, table: str, key: str, value: float) -> SolvedScenario:
-        settings = with_key(solved.scenario.settings, table, key, value)
+        settings = solved.scenario.settings.with_key(table, key, value)
         trial = replace(solved.scenario, settings=settings)
         return solve_scenario(economy, baseline, trial, like=solved)
 

@@ -12,46 +12,77 @@ from cgeopt.cge.blocks.households import calibrate_preferences
 from cgeopt.cge.calibration import BaseYear
 from cgeopt.cge.model import build_year, signals, stocks
 from cgeopt.cge.requirements import require_usable
+from cgeopt.cge.reuse import AdjustableYear, adjustable_values, in_equations
 from cgeopt.solvers.compiled import CompiledModel, Floats, Positions
 from cgeopt.solvers.continuation import VerifiedSolver
 from cgeopt.solvers.system import SquareSystem
+from cgeopt.solvers.together import Columnwise
 from cgeopt.study.study import Study
 
 Extension = Callable[[Any], None]
 
 
 class Economy:
-    """`model` is the year's Pyomo model. `extend` may change it before it is compiled."""
+    """`model` is the year's Pyomo model. `extend` may change it before it is compiled.
+
+    An `adjustable` one is slower to get ready, and is for many studies: it `serves` more of them,
+    and evaluates the years of a path together, with Numba.
+    """
 
     def __init__(
-        self, study: Study, sam: Sam | None = None, extend: Extension | None = None
+        self,
+        study: Study,
+        sam: Sam | None = None,
+        extend: Extension | None = None,
+        adjustable: bool = False,
     ) -> None:
         self.study = study
         self.given_sam = study.read_sam() if sam is None else study.noted(sam)
         self.base = BaseYear(standard_form(self.given_sam), study.settings, study.source)
         require_usable(self.base)
         self.tastes = calibrate_preferences(self.base)
-        self.model = build_year(self.base, self.tastes)
+        self._adjustable, self._in_equations = adjustable, in_equations(study, adjustable)
+        base = AdjustableYear(self.base, study) if adjustable else self.base
+        tastes = calibrate_preferences(base)
+        self.model = build_year(base, tastes)
+        if isinstance(base, AdjustableYear):
+            self.model.adjustable = base.parameters
         self.extended = extend is not None
         if extend:
             extend(self.model)
 
         carried = stocks(self.model)
         following = [log(entry) for _, each in carried for entry in each.values()]
-        watched = signals(self.model, self.base, self.tastes)
+        watched = signals(self.model, base, tastes)
         self.compiled = CompiledModel(self.model, [*following, *watched.values()])
+        self.start = self.compiled.start  # the base year's numbers
         self.stocks = self.compiled.positions(*(stock for stock, _ in carried))
         # The outputs hold next year's stocks, and then the signals, at these places.
         self.signal = {name: len(following) + place for place, name in enumerate(watched)}
         self._positions: dict[str, Positions] = {}
         self._solvers: dict[tuple[bytes, str], VerifiedSolver] = {}
         self._observers: dict[tuple[str, ...], Callable[[Floats], Floats]] = {}
+        self.function = Columnwise(self.compiled.function)
+
+    def serves(self, study: Study) -> bool:
+        """Whether the study, on the same SAM, has these equations."""
+        return in_equations(study, self._adjustable) == self._in_equations
 
     def under(self, study: Study) -> Self:
-        """The compiled model, for a study that differs only in keys that enter no equation."""
+        """The compiled model, for a study that it `serves`."""
         other = copy(self)
         other.study, other.base = study, BaseYear(self.base.sam, study.settings, study.source)
+        other.tastes, other.start = calibrate_preferences(other.base), self.start.copy()
+        other.start[self.at("efficiency")] = study.settings.public_capital.efficiency
+        if self._adjustable:
+            other.start[self.at("adjustable")] = adjustable_values(study)
         return other
+
+    def evaluate(self, numbers: Floats) -> Floats:
+        """The residuals and then the outputs, for each row of `numbers`."""
+        if self._adjustable:
+            return self.function(numbers.T.copy())
+        return self.function.one_by_one(numbers)
 
     def at(self, name: str) -> Positions:
         """Where a variable or parameter of the model stands in a year's numbers."""

@@ -64,7 +64,7 @@ def no_equilibrium(
     """`nearest` is the last solution on the way from the `solved` years to `goal`."""
     if activities := swinging(economy, solved[-5:]):
         return Message("failure.swinging", activity=activities[0])
-    before = solved[-1] if len(solved) else economy.compiled.start
+    before = solved[-1] if len(solved) else economy.start
     then, now = _state(economy, before), _state(economy, nearest)
 
     def collapsed(name: str) -> str | None:

@@ -33,7 +33,7 @@ class ManyPaths:
 
     def __init__(self, economy: Economy) -> None:
         self.economy = economy
-        self.function = Columnwise(economy.compiled.function)
+        self.function = economy.function
         self._observers: dict[str, Columnwise] = {}
 
     def solve(self, plan: Plan, planned: SolvedPath, most_failures: float = inf) -> SolvedPaths:
@@ -64,7 +64,7 @@ class ManyPaths:
             for path in np.flatnonzero(going & ~accepted).tolist():
                 alone += 1
                 so_far = numbers[: t + 1, :, path]
-                known = so_far[-2] if t else economy.compiled.start
+                known = so_far[-2] if t else economy.start
                 try:
                     residuals[t, path] = solve_year(economy, plan, solver, so_far, known)
                     outputs[t, :, path] = solver.system.outputs

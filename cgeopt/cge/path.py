@@ -56,7 +56,7 @@ def solve_path(economy: Economy, plan: Plan, method: str = "newton") -> SolvedPa
     misses = np.zeros((DEPTH + len(numbers), len(unknowns)))
     budget = YearlyBudget(economy, plan) if plan.fund else None
 
-    known = economy.compiled.start
+    known = economy.start
     for t, row in enumerate(numbers):
         if t:
             row[stocks] = found[: len(stocks)]

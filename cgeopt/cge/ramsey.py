@@ -14,7 +14,7 @@ from cgeopt.messages import Message
 from cgeopt.solvers.compiled import Floats
 
 EULER_LIMIT = 1e-8
-_TARGET = 1e-10
+EULER_TARGET = 1e-10
 _MOST_PASSES = 80
 _SHORTEST_STEP = 1e-3
 _NEARLY_SINGULAR = 10  # times the condition number of the baseline's slopes
@@ -39,9 +39,12 @@ class EulerEquation:
     news: int  # years since the base year
 
     def gaps(self, path: SolvedPath) -> Floats:
-        departure = (path.outputs - self.reference.outputs)[self.news :]
-        signals = {name: departure[:, place] for name, place in self.economy.signal.items()}
-        return self.combine(signals, self.shifts(path))
+        return self.gaps_of(path.outputs - self.reference.outputs, self.shifts(path))
+
+    def gaps_of(self, departure: Floats, shifts: Floats) -> Floats:
+        """`departure` is that of each year's outputs from the reference's."""
+        signals = {name: departure[self.news :, at] for name, at in self.economy.signal.items()}
+        return self.combine(signals, shifts)
 
     def shifts(self, path: SolvedPath) -> Floats:
         return path.numbers[self.news :, self.economy.at("saving_shift")[0]]
@@ -78,13 +81,12 @@ def solve_with_foresight(
     plan: Plan,
     method: str = "newton",
     slopes: Floats | None = None,
-    guess: Plan | None = None,
 ) -> SolvedPath:
     """Search for the shifts with quick Newton passes; then solve each year with `method`.
 
-    The search starts from the `guess` or the plan, and from a nearby path's `slopes` if given.
+    The search starts from the plan's numbers, and from a nearby path's `slopes` if given.
     """
-    path, slopes = _search(euler, _first_pass(euler, guess or plan), slopes)
+    path, slopes = _search(euler, _first_pass(euler, plan), slopes)
     if method != "newton":
         path = solve_path(euler.economy, euler.with_shifts(plan, euler.shifts(path)), method)
     gap = np.abs(euler.gaps(path))
@@ -121,7 +123,7 @@ def _search(
     """Broyden's method, with exact slopes whenever it has none or a step fails."""
     gaps, exact, length = euler.gaps(path), False, 1.0
     for _ in range(_MOST_PASSES):
-        if np.abs(gaps).max() < _TARGET or length < _SHORTEST_STEP:
+        if np.abs(gaps).max() < EULER_TARGET or length < _SHORTEST_STEP:
             break
         if slopes is None:
             slopes, exact = euler.slopes(path), True

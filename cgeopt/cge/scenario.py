@@ -13,10 +13,10 @@ from cgeopt.cge.economy import Economy
 from cgeopt.cge.failures import YearFailed
 from cgeopt.cge.oil_money import fund_policy, put_oil
 from cgeopt.cge.path import Plan, SolvedPath, solve_path
-from cgeopt.cge.ramsey import EulerEquation, solve_with_foresight
+from cgeopt.cge.ramsey import EULER_LIMIT, EulerEquation, solve_with_foresight
 from cgeopt.cge.shocks import apply_shocks
 from cgeopt.cge.transfers import aim_transfers
-from cgeopt.cge.whole_path import guess_path
+from cgeopt.cge.whole_path import solve_nearby, solve_whole
 from cgeopt.errors import InputError
 from cgeopt.messages import Message, at
 from cgeopt.solvers.compiled import Floats
@@ -60,13 +60,18 @@ def solve_saving(
     plan: Plan,
     method: str = "newton",
     like: SolvedScenario | None = None,
-    start: Plan | None = None,
 ) -> SolvedPath:
     """The quickest search first. A guess or borrowed slopes may mislead it, so only the last,
     which has neither, can declare a failure."""
     with suppress(YearFailed):
-        if guess := guess_path(euler, start or plan):
-            return solve_with_foresight(euler, plan, method, guess[1], guess[0])
+        if whole := solve_whole(euler.economy, plan, euler):
+            if method == "newton":
+                return whole.path
+            path = solve_path(
+                euler.economy, euler.with_shifts(plan, euler.shifts(whole.path)), method
+            )
+            if np.abs(euler.gaps(path)).max() < EULER_LIMIT:
+                return path
     with suppress(YearFailed):
         if like and like.euler and like.euler.news == euler.news:
             return solve_with_foresight(euler, plan, method, like.euler_slopes)
@@ -96,7 +101,7 @@ def reference_path(economy: Economy, baseline: SolvedPath, settings: Settings) -
     numbers = baseline.numbers.copy()
     numbers[:, economy.at("saver")] = [i in (savers or base.households) for i in base.institutions]
     numbers[:, economy.at("efficiency")] = settings.public_capital.efficiency
-    return solve_path(economy, replace(baseline.plan, numbers=numbers))
+    return solve_nearby(economy, replace(baseline.plan, numbers=numbers))
 
 
 def plan_scenario(economy: Economy, reference: SolvedPath, scenario: Scenario) -> Plan:

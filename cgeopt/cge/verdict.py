@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cgeopt.cge.drivers import with_key
 from cgeopt.cge.economy import Economy
 from cgeopt.cge.welfare import EndlessWelfare, WelfareScorer, score_for_verdict, verdict_years
 from cgeopt.errors import SolveError
@@ -60,8 +59,8 @@ def _doubts(
 
     if rate := study.settings.economy.learning_by_doing:
         key = ("economy", "learning_by_doing", 0.0)
-        plain = tuple(replace(each, settings=with_key(each.settings, *key)) for each in scenarios)
-        without = replace(study, settings=with_key(study.settings, *key), scenarios=plain)
+        plain = tuple(replace(each, settings=each.settings.with_key(*key)) for each in scenarios)
+        without = replace(study, settings=study.settings.with_key(*key), scenarios=plain)
         with suppress(SolveError):
             years = scorer.extra_years, scorer.tail_years
             other = _gains(WelfareScorer(economy.under(without), *years), plain)

@@ -41,6 +41,16 @@ class SquareSystem:
         """A function that divides by the Jacobian at `numbers`, or None if that is singular."""
         return factorise(self.slopes(), self.structure, self.size, accuracy)
 
+    def transposed_jacobians(self, points: Floats, variables: Positions) -> Floats:
+        """By point, then by these variables: the derivatives of the residuals and the outputs."""
+        rank = np.full(len(self.compiled.variables), -1)
+        rank[variables] = np.arange(len(variables))
+        wanted = np.flatnonzero(rank[self._columns] >= 0)
+        dense = np.zeros((len(points), len(variables), self._function.result.size))
+        values = self._jacobian.each(points)[:, wanted]
+        dense[:, rank[self._columns[wanted]], self._rows[wanted]] = values
+        return dense
+
     def respond(self, numbers: Floats, changes: Floats, accuracy: float) -> Floats:
         """How the outputs at a solution move, to first order, as fixed variables change.
 

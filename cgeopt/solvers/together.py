@@ -25,7 +25,7 @@ class Columnwise:
     """A CasADi function of each column, as a tape where that is possible and worth while."""
 
     def __init__(self, function: Any) -> None:
-        self._function, self._one_by_one = function, Evaluator(function)
+        self._function, self.one_by_one = function, Evaluator(function).each
         self._tapes: dict[tuple[int, int | None], Any] = {}
 
     @cached_property
@@ -50,11 +50,11 @@ class Columnwise:
     def __call__(self, numbers: Floats, first: int = 0) -> Floats:
         """A row for each column of `numbers`, with the results from `first` on."""
         if not (tape := self.tape(numbers, first)):
-            return self._one_by_one.each(numbers.T)[:, first:]
+            return self.one_by_one(numbers.T)[:, first:]
         results = tape(numbers, np.arange(numbers.shape[1]))
         # A tape takes a power through logarithms, and so has none of a negative number.
-        odd = ~np.isfinite(results).all(axis=1)
-        results[odd] = self._one_by_one.each(numbers.T[odd])[:, first:]
+        if (odd := ~np.isfinite(results.sum(axis=1))).any():
+            results[odd] = self.one_by_one(numbers.T[odd])[:, first:]
         return results
 
 

@@ -1,7 +1,7 @@
 """The tables of a study file. Each key's meaning, unit, range and default stand here alone."""
 
 from collections.abc import Iterator
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -324,6 +324,11 @@ class Settings(Section):
     def first_oil_year(self) -> int:
         default = min(self.years.base + 2, self.years.final)
         return default if self.oil.first_year is None else self.oil.first_year
+
+    def with_key(self, table: str, name: str, value: Any) -> Self:
+        """A copy with one key changed, and not checked."""
+        section = getattr(self, table).model_copy(update={name: value})
+        return self.model_copy(update={table: section})
 
     @property
     def mean_growth(self) -> float:

@@ -4,7 +4,8 @@ import pandas as pd
 import pytest
 
 import cgeopt
-from cgeopt.api.live import KEEP_THE_MODEL, LiveModel
+from cgeopt.api.live import LiveModel
+from cgeopt.cge.reuse import KEEP_THE_MODEL
 from cgeopt.study.keys import study_keys
 
 SHORT = {
@@ -33,6 +34,7 @@ STEPS = [
     {"spending.government_consumption": 0.1, "spending.private_investment": 0.2},
     {"public_capital.output_elasticity": 0.15, "public_capital.upkeep": 0.02},
     {"economy.learning_by_doing": 0.1, "economy.time_preference": 0.08},
+    {"public_capital.efficiency": 0.8},
     {"economy.saving": "fixed"},
     {"oil.last_year": 1398},
     {"oil.reserves": None, "oil.decline": None, "oil.windfall_gdp_share": 0.04},
@@ -108,6 +110,6 @@ def test_any_other_key_gets_a_new_model_and_an_earlier_result_keeps_its_study():
     model, study = LiveModel(), cgeopt.load_study(changes=SHORT)
     first = model.run(study)
     model.run(study.with_changes({"fund.return": 0.01}))
-    rebuilt = model.run(study.with_changes({"public_capital.efficiency": 0.4}))
+    rebuilt = model.run(study.with_changes({"public_capital.investment_share": 0.25}))
     assert rebuilt.economy.compiled is not first.economy.compiled
     assert first.verdict == cgeopt.run(study, solver="newton").verdict

@@ -234,5 +234,5 @@ def test_invariants_on_random_sams(seed, closure, elasticities):
 def test_both_searches_for_saving_find_the_same_path(monkeypatch):
     changes = {"years.last": 1410, "oil.last_year": 1404}
     at_once = iran(changes).levels("consumption")
-    monkeypatch.setattr("cgeopt.cge.scenario.guess_path", lambda *_: None)
+    monkeypatch.setattr("cgeopt.cge.scenario.solve_whole", lambda *_: None)
     np.testing.assert_allclose(iran(changes).levels("consumption"), at_once, rtol=1e-8)

@@ -5,6 +5,11 @@ import pytest
 
 import cgeopt
 from cgeopt.analysis.sensitivity.trials import TrialSolver
+from cgeopt.cge.baseline import plan_baseline
+from cgeopt.cge.economy import Economy
+from cgeopt.cge.path import solve_path
+from cgeopt.cge.scenario import euler_equation, plan_scenario
+from cgeopt.cge.whole_path import solve_whole
 
 NEAR_THE_LIMIT = {
     "scenarios": {"spend": {}},
@@ -40,3 +45,16 @@ def test_a_trial_looks_less_far_ahead_and_solves(sam):
     trial = TrialSolver(cgeopt.load_study(changes=NEAR_THE_LIMIT), sam, None, 1425)({})
     assert trial.short_lookahead and not trial.failures and np.isfinite(trial.scores).all()
     assert trial.scores[-1, 0] == pytest.approx(gain(sam, 4))
+
+
+@pytest.mark.parametrize("last_year", [1431, 1432, 1433])
+def test_a_guess_at_a_rush_of_saving_does_not_lead_to_it(sam, last_year):
+    study = cgeopt.load_study(changes=NEAR_THE_LIMIT)
+    economy = Economy(study, sam)
+    baseline = solve_path(economy, plan_baseline(economy, last_year))
+    plan = plan_scenario(economy, baseline, study.scenarios[0])
+    euler = euler_equation(economy, baseline, study.settings)
+    rush = euler.with_shifts(plan, np.linspace(0, 0.7, len(plan.years) - euler.news) ** 3)
+    whole = solve_whole(economy, rush, euler)
+    assert (whole is None) == (last_year == 1433)  # which has no solution
+    assert whole is None or not euler.past_the_turn(euler.slopes(whole.path))

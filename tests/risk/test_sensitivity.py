@@ -6,14 +6,13 @@ import pytest
 
 import cgeopt
 from cgeopt.analysis.fund_return import with_portfolio_returns
-from cgeopt.analysis.sensitivity import explore
+from cgeopt.analysis.sensitivity import explore, saving
 from cgeopt.analysis.sensitivity.explore import latin_hypercube
 from cgeopt.analysis.sensitivity.findings import cautions, findings
 from cgeopt.analysis.sensitivity.ranges import Range, read_ranges, varied, with_plain_returns
 from cgeopt.analysis.sensitivity.switches import SwitchFinder, brackets
 from cgeopt.analysis.sensitivity.trials import Trial, TrialSolver
 from cgeopt.api.sensitivity import sensitivity
-from cgeopt.cge import scenario
 from cgeopt.cge.economy import Economy
 from cgeopt.cge.verdict import judge
 from cgeopt.errors import InputError
@@ -97,10 +96,10 @@ def test_a_shared_model_and_a_guess_give_what_a_fresh_solve_gives(brief, sam, mo
     study = brief.with_changes({"scenarios": rules, "debt": {"opening": 0.2, "floor": 0.1}})
     study = study.with_changes({"sensitivity": {"ranges": {"budget.direct_tax": [0, 0.02]}}})
     study = study.with_changes({"sensitivity.defaults": True})
-    solver, guesses, guess_path = TrialSolver(study, sam, None, 1404), [], scenario.guess_path
+    solver, guesses, solve_whole = TrialSolver(study, sam, None, 1404), [], saving.solve_whole
     _, solver = solver.as_stated(solver.economy)
     monkeypatch.setattr(
-        scenario, "guess_path", lambda *a: guesses.append(guess_path(*a)) or guesses[-1]
+        saving, "solve_whole", lambda *a: guesses.append(solve_whole(*a)) or guesses[-1]
     )
     ranges = read_ranges(study)
     for each in [
@@ -112,6 +111,20 @@ def test_a_shared_model_and_a_guess_give_what_a_fresh_solve_gives(brief, sam, mo
         wanted = judge(Economy(changed, sam), changed.scenarios).gains
         assert found == pytest.approx(list(wanted.values()), abs=1e-6), each.key
     assert guesses and all(guesses)
+
+
+def test_many_trials_share_a_model_and_their_order_does_not_matter(two_rules, sam):
+    plain = TrialSolver(two_rules, sam, None, 1404)
+    _, plain = plain.as_stated(plain.economy)
+    assert plain.for_so_many(3) is plain
+    ranges = read_ranges(two_rules)
+    (armington,) = (each for each in ranges if each.key == "elasticities.armington")
+    tasks = [*explore.latin_hypercube(ranges, 2, 0), {armington: 1.0}]
+    forwards, backwards = plain.for_so_many(100), plain.for_so_many(100)
+    found = np.array([forwards(task).scores for task in tasks])
+    assert forwards.economy.serves(varied(two_rules, tasks[0]))
+    assert np.array_equal(found[::-1], [backwards(task).scores for task in tasks[::-1]])
+    assert found == pytest.approx(np.array([plain(task).scores for task in tasks]), abs=1e-7)
 
 
 def test_it_says_when_all_rules_share_one_use_and_another_wins(brief, sam, monkeypatch):
@@ -224,7 +237,7 @@ def switches(each, values, scores):
         return Trial(np.array([scores(*setting.values())] * 3, float), {})
 
     sweep = {value: solve({each: value}) for value in values}
-    found = [s for b in brackets(each, sweep) for s in SwitchFinder(solve)(b) if b.measure == "gdp"]
+    found = [s for s in SwitchFinder(solve)(list(brackets(each, sweep))) if s.measure == "gdp"]
     return [(s.value, s.below, s.above, s.by_failure) for s in found]
 
 

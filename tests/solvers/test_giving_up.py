@@ -8,7 +8,7 @@ from cgeopt.solvers.system import SquareSystem
 
 def test_failure_costs_less_than_three_times_what_success_does(monkeypatch):
     # Both then search year by year, so that their Jacobians are counted alike.
-    monkeypatch.setattr("cgeopt.cge.scenario.guess_path", lambda *_: None)
+    monkeypatch.setattr("cgeopt.cge.scenario.solve_whole", lambda *_: None)
     jacobians, factorise = [], SquareSystem.factorise
     monkeypatch.setattr(SquareSystem, "factorise", lambda *a: jacobians.append(1) or factorise(*a))
     cgeopt.run(cgeopt.load_study())

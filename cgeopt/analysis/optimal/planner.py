@@ -99,7 +99,7 @@ def planner_of(scorer: WelfareScorer) -> tuple[SocialPlanner, float]:
     income = economy.base.gdp * scorer.baseline.numbers[scorer.first, economy.at("trend")[0]]
     planner = SocialPlanner(
         learning_by_doing=settings.economy.learning_by_doing,
-        traded_share=float(np.sinh(economy.compiled.start[economy.at("traded_share")[0]])),
+        traded_share=float(np.sinh(economy.start[economy.at("traded_share")[0]])),
         fund_return=fund.rate,
         time_preference=settings.economy.time_preference,
         windfall=fund.revenue.windfall[scorer.first :] / income,

@@ -54,17 +54,18 @@ def explore(
     uses = [use for use in SPENDING_USES if services or use != "government_consumption"]
     uses = uses if table.with_defaults else []
     tasks = [*alone, *draws, *(single_use(study, use) for use in uses)]
+    solver = solver.for_so_many(len(tasks))
     label = Message("sensitivity_progress.trials", count=len(tasks))
     trials = workers.map(
         solver, tasks, seconds=seconds * len(tasks), progress=progress, label=label
     )
     sweeps = {each: _sweep(each, stated, alone, trials) for each in ranges}
 
-    changes = [bracket for each in ranges for bracket in brackets(each, sweeps[each])]
+    changes = [some for each in ranges if (some := list(brackets(each, sweeps[each])))]
     found = workers.map(
         SwitchFinder(solver),
         changes,
-        seconds=seconds * _TRIALS_A_SWITCH * len(changes),
+        seconds=seconds * _TRIALS_A_SWITCH * sum(map(len, changes)),
         progress=progress,
         label=Message("sensitivity_progress.switches"),
     )

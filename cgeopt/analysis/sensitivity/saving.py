@@ -1,16 +1,17 @@
 """Solves a trial's scenarios, each from where the study as stated found it."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 from cgeopt.cge.economy import Economy
 from cgeopt.cge.path import SolvedPath, solve_path
+from cgeopt.cge.path_slopes import PathSlopes
 from cgeopt.cge.scenario import euler_equation, plan_scenario, reference_path, solve_saving
+from cgeopt.cge.whole_path import solve_whole
 from cgeopt.solvers.compiled import Floats
 from cgeopt.study.scenarios import Scenario
 from cgeopt.study.settings import Settings
 
-Guide = Floats  # how far a path's numbers lie from the baseline's
+Guide = Floats  # how far a path's variables lie from the baseline's
 
 
 class Searches:
@@ -19,6 +20,7 @@ class Searches:
     def __init__(self, economy: Economy, guides: Mapping[tuple[str, str], Guide]) -> None:
         self.economy, self.guides = economy, guides
         self.found: dict[tuple[str, str], Guide] = {}
+        self.slopes: dict[tuple[str, str], PathSlopes | None] = {}
         self._last: tuple[SolvedPath, Settings, SolvedPath] | None = None
 
     def solve(self, horizon: str, baseline: SolvedPath, scenario: Scenario) -> SolvedPath:
@@ -26,14 +28,17 @@ class Searches:
         economy, key = self.economy, (horizon, scenario.name)
         reference = self._reference(baseline, scenario.settings)
         plan = plan_scenario(economy, reference, scenario)
-        if (euler := euler_equation(economy, reference, scenario.settings)) is None:
-            return solve_path(economy, plan)
-        numbers = plan.numbers.copy()
-        if (guide := self.guides.get(key)) is not None and guide.shape == numbers.shape:
+        euler = euler_equation(economy, reference, scenario.settings)
+        guess = plan.numbers.copy()
+        if (guide := self.guides.get(key)) is not None and len(guide) == len(guess):
             moved = [*plan.unknowns, *economy.stocks, *economy.at("saving_shift")]
-            numbers[euler.news :, moved] += guide[euler.news :, moved]
-        path = solve_saving(euler, plan, start=replace(plan, numbers=numbers))
-        self.found[key] = path.numbers - plan.numbers
+            guess[:, moved] += guide[:, moved]
+        if whole := solve_whole(economy, plan, euler, guess):
+            path, self.slopes[key] = whole
+        else:
+            path = solve_saving(euler, plan) if euler else solve_path(economy, plan)
+            self.slopes[key] = None
+        self.found[key] = (path.numbers - plan.numbers)[:, : len(economy.compiled.variables)]
         return path
 
     def _reference(self, baseline: SolvedPath, settings: Settings) -> SolvedPath:

@@ -20,23 +20,15 @@ from cgeopt.cge.measures import real_gdp
 from cgeopt.cge.path import SolvedPath, solve_path
 from cgeopt.cge.ramsey import GrowthLimit
 from cgeopt.cge.welfare import WelfareScorer, score_for_verdict, score_rules, verdict_years
+from cgeopt.cge.whole_path import MOST_UNKNOWNS, solve_nearby
 from cgeopt.errors import CgeoptError, InputError
 from cgeopt.solvers.compiled import Floats
-from cgeopt.study.fiscal import SPENDING_USES
 from cgeopt.study.scenarios import BASELINE, Scenario
 from cgeopt.study.study import Study
 
 VERDICT = "welfare_gain"
 MEASURES = (VERDICT, "welfare", "gdp")
-
-# These reach a path through its plan alone, so a compiled model serves for any value of them.
-_IN_THE_PLAN = (
-    *("scenarios.", "fund.", "debt.", "budget."),
-    *(f"spending.{use}" for use in SPENDING_USES),
-    *("oil.price", "oil.production", "oil.windfall_gdp_share"),
-    *("economy.learning_by_doing", "economy.time_preference"),
-    *("public_capital.output_elasticity", "public_capital.upkeep"),
-)
+_WORTH_NUMBA = 20  # trials
 
 
 class Trial(NamedTuple):
@@ -65,13 +57,14 @@ class TrialSolver:
     year: int  # in which GDP is compared
     reference: str = BASELINE  # the stated study's, so that all trials measure alike
     guides: Mapping[tuple[str, str], Guide] | None = None
+    adjustable: bool = False  # see Economy
 
     @cached_property
     def economy(self) -> Economy:
-        return Economy(self.study, self.sam, self.extend)
+        return Economy(self.study, self.sam, self.extend, self.adjustable)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: each for name, each in vars(self).items() if name != "economy"}
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
 
     def as_stated(self, economy: Economy) -> tuple[Trial, "TrialSolver"]:
         """The study's own trial, and a solver that starts from it."""
@@ -80,6 +73,11 @@ class TrialSolver:
         guided = replace(self, guides=scoring.searches.found)
         vars(guided)["economy"] = economy
         return trial, guided
+
+    def for_so_many(self, trials: int) -> "TrialSolver":
+        """The choice depends on the study alone, so that results do not depend on the workers."""
+        small = len(self.economy.compiled.unknowns) <= MOST_UNKNOWNS
+        return replace(self, adjustable=True) if small and trials >= _WORTH_NUMBA else self
 
     def __call__(self, values: Mapping[Range, Value]) -> Trial:
         try:
@@ -93,9 +91,11 @@ class TrialSolver:
 
     def _economy_at(self, values: Mapping[Range, Value]) -> Economy:
         study = varied(self.study, values) if values else self.study
-        if not all(each.key.startswith(_IN_THE_PLAN) for each in values):
-            return Economy(study, self.sam, self.extend)
-        return self.economy.under(study)
+        for economy in (self.economy, vars(self).get("other")):
+            if economy and economy.serves(study):
+                return economy.under(study)
+        vars(self)["other"] = other = Economy(study, self.sam, self.extend, self.adjustable)
+        return other
 
 
 class _Scoring:
@@ -203,4 +203,5 @@ class _Scoring:
         )
         numbers[:, shift] = known[-1, shift]
         numbers[: len(known), shift] = known[:, shift]
-        return solve_path(self.economy, replace(plan, numbers=numbers))
+        slopes = self.searches.slopes.get((VERDICT, name)) if foreseen else None
+        return solve_nearby(self.economy, replace(plan, numbers=numbers), slopes)

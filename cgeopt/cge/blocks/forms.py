@@ -43,9 +43,14 @@ def total(values: Mapping[Any, float], ratios: Any) -> Expression:
     return quicksum(value * ratios[name] for name, value in values.items())
 
 
+def _is(value: Expression, number: float) -> bool:
+    """A parameter may take any value, and so is never this number for good."""
+    return isinstance(value, int | float) and value == number
+
+
 def mean(parts: Parts) -> Expression:
     """The mean of the ratios, weighted by the base values."""
-    present = [(value, each) for value, each in parts if value]
+    present = [(value, each) for value, each in parts if not _is(value, 0)]
     if len(present) == 1:
         return present[0][1]
     whole = sum(value for value, _ in present)
@@ -55,9 +60,9 @@ def mean(parts: Parts) -> Expression:
 def ces(parts: Parts, elasticity: float) -> Expression:
     """The price index (sum w p^(1-s))^(1/(1-s)). A negative elasticity makes it a CET."""
     present = [(value, price) for value, price in parts if value]
-    if len(present) == 1 or elasticity == 0:
+    if len(present) == 1 or _is(elasticity, 0):
         return mean(present)
-    if elasticity == 1:
+    if _is(elasticity, 1):
         whole, index = sum(value for value, _ in present), 1.0
         for value, price in present:
             index = index * price ** (value / whole)
