@@ -5,7 +5,7 @@
 
 A job is any callable that can be pickled. A worker unpickles it once and keeps it, so the job may
 cache what is dear to build. Results come back in the order of the tasks, and do not depend on who
-computed them.
+computed them, though a cluster's unlike processors may differ in the last digits.
 """
 
 import copyreg

@@ -107,6 +107,7 @@ def measure_people(
     seen = economy.observe(path.numbers[:count], *_OBSERVED)
     seen["income"] = seen["income"] * [base.received(i) for i in base.institutions]
     # The numeraire is the index of consumer prices, which hold the consumption tax.
+    # Income less direct tax, over consumer prices. The variable `income` is before that tax.
     kept = (seen["income"] - seen["direct_tax"]) / seen["numeraire"][:, None] * base.gdp
     kept = kept[:, np.isin(base.institutions, base.households)]
     measures: Measures = {"income_after_tax": ByItem(base.households, kept)}

@@ -73,7 +73,7 @@ def study_text(keys: Mapping[str, Any], words: Words, remarks: Mapping[str, str]
             text += switched_off(_IN_BARRELS, "oil.")
         if name == "fund" and "portfolio" not in table:
             text += _comment(words("template.portfolio"))
-            text += switched_off({"portfolio": "prices.csv"}, "fund.")
+            text += switched_off({"portfolio": "world"}, "fund.")
         if table.get("activities") and "model" not in table:
             text += ["", *_comment(words("template.as_sector")), *switched_off(_AS_SECTOR, "oil.")]
     if "debt" not in tables:

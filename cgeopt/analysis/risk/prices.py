@@ -44,7 +44,8 @@ class PriceProcess:
         ]
 
 
-# What `estimate` finds in the yearly means of Brent (US Energy Information Administration).
+# What `estimate` finds in the yearly means of Brent (US Energy Information Administration), 1987
+# to 2025, less 2.5% inflation a year: 0.848 and 0.263. Undeflated, they are 0.918 and 0.267.
 BRENT = PriceProcess(0.85, 0.26, Message("risk_prices.brent"))
 
 
