@@ -161,3 +161,62 @@ def test_an_oecd_table_that_is_a_little_out_gets_a_mapping(shared, tmp_path):
     project = cgeopt.init(tmp_path, shared / "data/sams/harder/belgium_io.csv")
     assert len(project.sam.named(Role.ACTIVITY)) > 45
     assert (tmp_path / "mapping.toml").exists()
+
+
+def with_taxes(*rows):
+    """Taxes less subsidies on products are 2, 4 and 6 on inputs, and 9 on households' purchases."""
+    return FLOWS + "\n".join(rows) + "\nWages,10,50,60\nSurplus,18,36,34\nOutput,50,170,130\n"
+
+
+NET = "Taxes less subsidies on products,2,4,6,9"
+GROSS = "Taxes on products,3,6,6,14"
+TAX_ROWS = {
+    "negative": (GROSS, "Subsidies on products,-1,-2,0,-5"),
+    "positive": (GROSS, "Subsidies on products,1,2,0,5"),
+    "before their net sum": (GROSS, "Less: subsidies on products,1,2,0,5", NET),
+    "after their net sum": (NET, GROSS, "Subsidies on products,1,2,0,5"),
+    "too small to upset the sums": (
+        "Taxes on products,2.1,4,6,14",
+        "Subsidies on products,0.1,0,0,5",
+    ),
+    "to households alone": ("Taxes on products,2,4,6,14", "Subsidies on products,,,,5"),
+    "VAT on households alone": ("VAT,,,,7", "Other taxes on products,2,4,6,2"),
+    "VAT under its sum": (NET, "VAT,,,,7", "Excise duties,2,4,6,2"),
+    "net, in German": ("Gütersteuern abzüglich Gütersubventionen,2,4,6,9",),
+}
+
+
+@pytest.mark.parametrize("rows", TAX_ROWS.values(), ids=TAX_ROWS)
+def test_taxes_and_subsidies_on_products_are_netted_however_they_are_printed(rows, tmp_path):
+    (plain := tmp_path / "plain").mkdir()
+    sam, expected = drafted(with_taxes(*rows), tmp_path), drafted(with_taxes(NET), plain)
+    assert gdp(sam) == pytest.approx(120 + 88 + 12 + 9)
+    assert sam.matrix.to_numpy() == pytest.approx(expected.matrix.to_numpy())
+
+
+def test_subsidies_on_products_are_no_part_of_value_added(tmp_path):
+    rows = f"{GROSS}\nSubsidies on products,1,2,0,5\nValue added,28,86,94\nOutput,50,170,130\n"
+    sam = drafted(FLOWS + rows, tmp_path)
+    assert (gdp(sam), sam.matrix.loc[sam.named(*FACTORS)].sum().sum()) == pytest.approx((229, 208))
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_supply_tables_subsidies_are_subtracted_with_either_sign(sign, tmp_path):
+    supply = [
+        ["", "Farms", "Works", "Imports", "Taxes on products", "Subsidies on products"],
+        ["Food", 100, 0, 20, 10, 4 * sign],
+        ["Goods", 0, 200, 30, 25, 1 * sign],
+    ]
+    use = [
+        ["", "Farms", "Works", "Households", "Government", "Investment", "Exports"],
+        ["Food", 10, 30, 66, 0, 0, 20],
+        ["Goods", 30, 50, 74, 30, 40, 30],
+        ["Wages", 20, 70],
+        ["Surplus", 40, 50],
+    ]
+    with xlsxwriter.Workbook(tmp_path / "tables.xlsx") as book:
+        for name, rows in (("Supply", supply), ("Use", use)):
+            sheet = book.add_worksheet(name)
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, row)
+    assert gdp(drafted(tmp_path / "tables.xlsx", tmp_path)) == pytest.approx(180 + 35 - 5)

@@ -17,6 +17,7 @@ from cgeopt.accounts.building.io_words import (
     SUPPLIES,
     TOTAL,
     USES,
+    is_on_products,
     is_subsidy,
     is_total,
     kind_of,
@@ -32,6 +33,7 @@ _MOST_COSTS = 25  # rows that are read after the first of value added
 _MOST_TIERS = 4  # of a column's heading
 _CLOSE = 0.01  # what rounding may explain, as a share of the figures compared
 _VALUE_ADDED = ("value_added", "wages", "surplus")
+_ON_PRODUCTS = ("product_taxes", "product_subsidies")
 
 
 @dataclass(frozen=True)
@@ -188,11 +190,15 @@ def _sector_lines(use: _UseTable) -> tuple[list[int], list[int]]:
     )
 
 
+def _sign(kind: str) -> int:
+    return -1 if kind in ("subsidies", "product_subsidies") else 1
+
+
 def _parts(kinds: Kinds, figures: Mapping[int, Array]) -> Kinds:
     """Without totals, empty lines, and each line that is the sum of its neighbours on one side."""
     lines = [n for n, kind in kinds.items() if kind not in (TOTAL, OUTPUT) and figures[n].any()]
     while len(lines) > 1:
-        values = np.array([figures[line] for line in lines])
+        values = np.array([_sign(kinds[line]) * figures[line] for line in lines])
         errors = []
         for place, own in enumerate(values):
             sums = np.vstack([values[:place][::-1].cumsum(axis=0), values[place + 1 :].cumsum(0)])
@@ -221,22 +227,31 @@ def _costs(use: _UseTable, products: list[int], industries: list[int]) -> Kinds:
             kinds[row], ended = kind, kind == OUTPUT and row > use.anchor
         elif kind == "imports":  # after output, it is what adds up to supply
             kinds[row] = "imports_by_product"
-    kinds = _parts(kinds, {row: grid.block([row], industries)[0] for row in kinds})
-    for row in kinds:
-        if is_subsidy(labels[row]) and grid.block([row], industries).sum() > 0:
-            kinds[row] = "subsidies"
+    by_all = {row: grid.block([row], use.columns)[0] for row in kinds}
+    by_industry = {row: grid.block([row], industries)[0] for row in kinds}
+    for row, kind in kinds.items():
+        if kind.endswith("taxes") and is_subsidy(labels[row]) and by_all[row].sum() > 0:
+            kinds[row] = "product_subsidies" if is_on_products(labels[row]) else "subsidies"
+    taxes = {row: kind for row, kind in kinds.items() if kind in _ON_PRODUCTS}
+    kinds = _parts(kinds, by_industry)
+    if any(by_all[row].any() and not by_industry[row].any() for row in taxes):
+        # VAT, or a subsidy on fuel, may fall on final users alone.
+        kinds = {row: kinds[row] for row in kinds if row not in taxes} | _parts(taxes, by_all)
     whole = "value_added" if "surplus" in kinds.values() else None
     return imported | {row: kind for row, kind in kinds.items() if kind != whole}
 
 
 def _columns(grid: Grid, rows: list[int], columns: list[int], words: Mapping[str, str]) -> Kinds:
-    kinds = {}
+    kinds, figures = {}, {column: grid.block(rows, [column])[:, 0] for column in columns}
     for column in columns:
         # A group's heading stands over its first column, so the lowest tier speaks first.
         tiers = grid.column_labels(column)
         said = (kind_of(" ".join(tiers[start:]), words) for start in reversed(range(len(tiers))))
         kinds[column] = next(filter(None, said), "")
-    return _parts(kinds, {column: grid.block(rows, [column])[:, 0] for column in kinds})
+        own = next(filter(lambda tier: kind_of(tier, words), reversed(tiers)), "")
+        if kinds[column] == "taxes" and is_subsidy(own) and figures[column].sum() > 0:
+            kinds[column] = "subsidies"
+    return _parts(kinds, figures)
 
 
 def _symmetric(use: _UseTable) -> Iterator[Blocks]:
@@ -261,7 +276,7 @@ def _added_up(use: _UseTable, products: list[int], industries: list[int], uses: 
     negative = grid.block(products, [c for c in uses if uses[c] == "imports"]).sum() < 0
     inside = _in_value_added(costs)
     effects = {("row", r): -grid.block([r], industries)[0] for r in costs if r not in inside}
-    effects |= {line: -x for line, x in effects.items() if costs[line[1]] == "subsidies"}
+    effects = {line: _sign(costs[line[1]]) * effect for line, effect in effects.items()}
     for column, kind in uses.items():
         sign = -1 if kind == "imports" and not negative else 1
         effects["column", column] = sign * grid.block(products, [column])[:, 0]
@@ -320,7 +335,8 @@ def _with_supply(use: _UseTable, sheet: Sheet) -> Blocks | None:
     uses = _columns(grid, products, [c for c in use.columns if c > industries[-1]], USES)
     uses = {column: kind for column, kind in uses.items() if kind and kind != "imports"}
     costs = {row: kind for row, kind in _costs(use, products, industries).items() if kind}
-    supplied = supply.block(made, [*across.values(), *supplies]).sum(axis=1)
+    signs = [1] * len(across) + list(map(_sign, supplies.values()))
+    supplied = supply.block(made, [*across.values(), *supplies]) @ signs
     used = grid.block(products, [*industries, *uses]).sum(axis=1)
     if not supplied.any():
         return None

@@ -69,8 +69,9 @@ class Rows(Section):
     value_added: Labels = []  # in place of the surplus, which is then what its other parts leave
     depreciation: Labels = []
     product_taxes: Labels = []
+    product_subsidies: Labels = []  # where they are positive and to be subtracted
     production_taxes: Labels = []
-    subsidies: Labels = []  # on production, where they are positive and to be subtracted
+    subsidies: Labels = []  # likewise, on production
     imports: Labels = []  # in a table of domestic flows
     imports_by_product: Labels = []  # where they stand under output, and not in a column
 
@@ -87,6 +88,7 @@ class Supply(Section):
     sheet: str
     imports: Labels = []
     taxes: Labels = []
+    subsidies: Labels = []  # where they are positive and to be subtracted
     margins: Labels = []
 
 

@@ -208,14 +208,18 @@ def read_table(
     def uses(users: Sequence[int]) -> Array:
         return np.vstack([flows(products, users), flows(rows["imports"], users).sum(axis=0)])
 
+    def net_taxes(users: Sequence[int]) -> Array:
+        paid, got = (flows(rows[key], users) for key in ("product_taxes", "product_subsidies"))
+        return paid.sum(axis=0) - got.sum(axis=0)
+
     def places(groups: Mapping[str, list[int]]) -> dict[str, Positions]:
         return {name: np.array([*map(users.index, found)]) for name, found in groups.items()}
 
     others = {account: columns[key] for account, key in _OTHER_USERS.items()}
     users = households + [column for found in others.values() for column in found]
-    taxes = flows(rows["product_taxes"], users).sum(axis=0)
+    taxes = net_taxes(users)
     # Stock changes are a residual, and so cannot bear a tax; fixed investment bears theirs.
-    on_stocks = flows(rows["product_taxes"], columns["stocks"]).sum()
+    on_stocks = net_taxes(columns["stocks"]).sum()
     taxes[users.index(others["investment"][0])] += on_stocks
     sign = -1 if mapping.columns.imports_are_negative else 1
     imports = sign * flows(products, columns["imports"]).sum(axis=1)
@@ -229,6 +233,7 @@ def read_table(
         final[:-1, abroad[0]] = net.clip(min=0)
         imports = imports - net.clip(max=0)
     costs = {key: flows(found, activities).sum(axis=0) for key, found in rows.items()}
+    costs["product_taxes"] -= costs.pop("product_subsidies")
     costs["production_taxes"] -= costs.pop("subsidies")
     table = IoTable(
         codes=[down.name(row) for row in products],
@@ -265,7 +270,8 @@ def read_table(
         return supply.numbers(lines, found).sum(axis=1) / mapping.divide_by
 
     make = supply.numbers(lines, header.first_like(across, activities, "sectors"))
-    supplied = SupplyTable(make / mapping.divide_by, column("taxes"), column("margins"))
+    net = column("taxes") - column("subsidies")
+    supplied = SupplyTable(make / mapping.divide_by, net, column("margins"))
     return replace(table, imports=imports + column("imports"), supply=supplied)
 
 

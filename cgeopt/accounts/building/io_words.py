@@ -10,8 +10,9 @@ from cgeopt.tables.labels import words_of
 
 TOTAL, OUTPUT = "total", "output"
 _IMPORTS = r"\bimp(o|ort\w*|orta\w*)?\b|\bp 7\b|einfuhr|импорт|واردات"
-_TAXES = r"tax|subsid|impuesto|imposto|impot|subvenc|steuer|налог|مالیات|یارانه"
+_TAXES = r"tax|subsid|impuesto|imposto|impot|subven|steuer|налог|مالیات|یارانه"
 _DUTIES = r"tariff|\bdut(y|ies)\b|derechos|droits|\bd 21|\bd 31|\btxs\b|\bvat\b|\biva\b|تعرفه"
+_PRODUCTS = r"products|produc?tos|produits|guter|محصول"
 _OUTPUT = r"output|^p 1$|produc(cion|tion|ao)|выпуск|ستانده"
 _TOTAL = r"\b(sub)?total|\bttl int|\bsum\b|insgesamt|итого|всего|جمع|مجموع"
 _INTERMEDIATE = r"intermedi|^p 2( pp)?$|واسطه"
@@ -38,7 +39,8 @@ COSTS: Mapping[str, str] = {
     "surplus": r"surplus|mixed income|excedent|\bgops\b|\bb [23]\b|uberschuss|прибыль|مازاد|مختلط",
     "depreciation": r"depreci|fixed capital|capital fi|\bcfc\b|\bk 1\b|abschreib|استهلاک|سرمایه",
     "paid_abroad": r"\btxs imp\b",  # the OECD's taxes abroad, which are part of what imports cost
-    "production_taxes": rf"(?=.*({_TAXES})).*(other|otros|autres|produc(cion|tion|ao)|تولید)"
+    "production_taxes": rf"(?=.*({_TAXES})).*(produc(cion|tion|ao)|تولید"
+    rf"|(other|otros|autres)(?!.*({_PRODUCTS})))"
     r"|\bd [23]9|\botxs\b",
     "product_taxes": f"{_TAXES}|{_DUTIES}",
     "imports": _IMPORTS,
@@ -69,10 +71,14 @@ def kind_of(heading: str, kinds: Mapping[str, str]) -> str:
 
 
 def is_subsidy(heading: str) -> bool:
-    """Whether the line holds only subsidies to producers, and no taxes net of them."""
+    """Whether the line holds only subsidies, and no taxes net of them."""
     text = " ".join(words_of(heading))
-    other = r"tax|impuesto|imposto|impot|مالیات|\bnet|products|productos|produits|محصول"
-    return bool(re.search("subsid|subven|یارانه", text)) and not re.search(other, text)
+    taxes = r"tax|impuesto|imposto|impot|steuer|مالیات|tariff|\bdut(y|ies)\b|\bvat\b|\bnet"
+    return bool(re.search("subsid|subven|یارانه", text)) and not re.search(taxes, text)
+
+
+def is_on_products(heading: str) -> bool:
+    return bool(re.search(_PRODUCTS, " ".join(words_of(heading))))
 
 
 def is_total(heading: str) -> bool:
