@@ -243,7 +243,8 @@ def test_names_in_other_code_pages(code_page, names, tmp_path):
 
 
 def test_names_that_mislead():
-    assert role_by_name("GoV") == Role.GOVERNMENT
+    for name in ("GoV", "Ministry of Finance", "Treasury", "State budget"):
+        assert role_by_name(name) == Role.GOVERNMENT
     assert role_by_name("Non-labour income") == Role.CAPITAL
     taxes = [tax_by_name(name) for name in ("imp-act", "imp-dir", "tax-imp", "Excise duties")]
     assert tax_by_name("Taxes on production and imports") == "tax-activity"

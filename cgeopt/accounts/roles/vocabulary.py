@@ -110,7 +110,8 @@ _ROLES: Mapping[Role, re.Pattern[str]] = {
     ),
     Role.GOVERNMENT: _any(
         "*حکوم* правительств* государств* gov* gv[mn]?t gob* gouv* etat ^state$ ^g$ "
-        "*gov *govt administrations? apu دولت*"
+        "*gov *govt administrations? apu دولت* ministry_of_finance finance_ministry "
+        "^treasury$ ^(state_)?budget$"
     ),
     Role.ENTERPRISE: _any(
         "الشرکات предприяти* ent enterp* entrepri* entr firms? corp* compan* business* societe* "
