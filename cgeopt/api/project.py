@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import count
 from math import isclose
 from pathlib import Path
 from typing import Any
 
-from cgeopt.accounts.balancing.balance import close_rounding_gaps
+from cgeopt.accounts.balancing.balance import balance, close_rounding_gaps
 from cgeopt.accounts.building.io_draft import sam_in_place_of
 from cgeopt.accounts.building.rent import (
     ASSUMED_RENT,
@@ -116,7 +117,11 @@ def init(
         # A SAM that the model cannot use yet is written all the same, so as to be corrected.
         keys = own_keys(workbook, _year_in(Path(sam).stem) or 0, [], given.about.unit)
         remarks = {"": Message("template.assumed")}
-        if not fault:
+        if fault:
+            # Once its gaps are mended, it should run as if it had never had them.
+            with suppress(InputError):
+                keys, remarks = _own_study(balance(given), workbook)
+        else:
             try:
                 given, on_rent = _with_assumed_rent(given, rent_share, state_take)
                 keys, remarks = _own_study(given, workbook)

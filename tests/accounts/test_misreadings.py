@@ -118,6 +118,26 @@ def test_init_writes_what_the_model_cannot_use_yet(cli, tmp_path, fault):
     assert cli("run", "mine").status == 2
 
 
+def test_a_mistyped_cell_does_not_cost_the_study_its_oil_activities(cli, tmp_path):
+    lines = [
+        ",farms,oil,labour,capital,households,government,investment,world",
+        "farms,10,5,,,70,15,25,5",
+        "oil,10,,,,5,,,45",
+        "labour,55,5,,,,,,",
+        "capital,15,50,,,,,,",
+        "households,,,60,35,,,,",
+        "government,,,,30,10,,,",
+        "investment,,,,,10,25,,",
+        "world,40,,,,,,10,",
+    ]
+    cli("init", "right", "--sam", save(tmp_path / "a.csv", lines), "--rent-share", 0)
+    lines[1] = lines[1].replace("70", "79")
+    assert "likely cause" in cli("init", "wrong", "--sam", save(tmp_path / "a.csv", lines)).err
+    right, wrong = (Path(name, "study.toml").read_text("utf-8") for name in ("right", "wrong"))
+    assert wrong == right and 'activities = ["oil"]' in wrong
+    assert read_sam("wrong/sam.xlsx", balanced=False).matrix.at["farms", "households"] == 79
+
+
 def test_a_doubt_is_a_caution_until_its_role_is_given(cli, tmp_path):
     import cgeopt
     from cgeopt.api.project import study_on
