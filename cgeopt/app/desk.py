@@ -171,8 +171,13 @@ class Desk:
     def change(self, changes: Mapping[Parts, Any]) -> None:
         assert self.draft
         self.draft.change(changes)
-        self.is_saved = False
+        if self.is_saved:
+            self.mark_saved(False)
         self.solve()
+
+    def mark_saved(self, is_saved: bool = True) -> None:
+        self.is_saved = is_saved
+        self.tell()
 
     def pin(self) -> None:
         """Keep the result on the screen for comparison, or let it go."""

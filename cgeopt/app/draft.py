@@ -21,6 +21,7 @@ from cgeopt.study.study import Study, study_from
 from cgeopt.study.template import as_toml
 
 Parts = tuple[str, ...]  # of a dotted key
+NO_RULE = ("none", "unchanged")  # these have nothing to choose
 
 
 class Draft:
@@ -99,6 +100,13 @@ class Draft:
         keys = self._set_aside.get((name, rule)) or self._starting_keys(rule)
         new = dict.fromkeys(stated) | {"rule": rule} | keys
         return {(*at, key): value for key, value in new.items()}
+
+    def common_terms(self) -> dict[str, Any]:
+        """What the study's rules all state of their reach and pace, so that a new one compares."""
+        tables = self.get(("scenarios",)).values()
+        rules = [table for table in tables if table.get("rule") not in NO_RULE]
+        stated = {key: [table.get(key) for table in rules] for key in ("covers", "phase_in")}
+        return {k: x[0] for k, x in stated.items() if x and x[0] and x.count(x[0]) == len(x)}
 
     def _starting_keys(self, rule: str) -> dict[str, Any]:
         """For keys that have no default, where one value is the plain place to begin."""

@@ -98,6 +98,17 @@ def test_a_study_with_no_scenarios_keeps_the_four_when_one_is_edited(tmp_path):
     assert draft.get(("oil", "price")) == 80
 
 
+def test_a_new_rule_gets_only_the_terms_that_all_the_others_share(tmp_path):
+    draft = Draft(tomlkit.parse("title = 'Mine'"), tmp_path)
+    assert draft.common_terms() == {}
+    for name in draft.get(("scenarios",)):
+        draft.change({("scenarios", name, "covers"): "all", ("scenarios", name, "phase_in"): 0.25})
+    draft.change({("scenarios", "idle"): {"rule": "none"}})
+    assert draft.common_terms() == {"covers": "all", "phase_in": 0.25}
+    draft.change({("scenarios", "balanced", "phase_in"): 0.5})
+    assert draft.common_terms() == {"covers": "all"}
+
+
 def test_a_series_keeps_the_comment_of_each_year(tmp_path):
     draft = Draft(tomlkit.parse("[oil.price]\n1397 = 60 # IMF\n1400 = 50 # ours\n"), tmp_path)
     draft.change({("oil", "price"): {"1397": 60, "1400": 45.5}})

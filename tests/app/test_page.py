@@ -38,11 +38,19 @@ class Tab:
         own = urlsplit(server.address).netloc
         self.page.set_default_timeout(90_000)
         self.page.on("pageerror", self.faults.append)
-        self.page.on("dialog", self.faults.append)
+        self.warnings = 0  # that leaving the page would lose work
+        self.page.on("dialog", self._asked)
         self.page.on("console", lambda m: m.type == "error" and self.faults.append(m.text))
         self.page.on("request", lambda r: own in r.url or self.faults.append(r.url))
         self.page.goto(server.address)
         self.find = self.page.locator
+
+    def _asked(self, dialog):
+        if dialog.type == "beforeunload":
+            self.warnings += 1
+            dialog.accept()
+        else:
+            self.faults.append(dialog)
 
     def button(self, name):
         return self.page.get_by_role("button", name=name, exact=True)
@@ -233,6 +241,31 @@ def test_an_uploaded_study_reaches_no_other_file_and_two_tabs_keep_apart(new_tab
     assert 'dir="rtl"' in brief and brief.count("<svg") == 6 and "&lt;script&gt;" in brief
     assert not any(markup in brief for markup in ("<script", "<img", "http"))
     expect(one.find("body")).to_have_css("direction", "ltr")
+
+
+def test_a_rule_of_ones_own_is_searched_and_leaving_it_unsaved_asks_first(new_tab, tmp_path):
+    (study := tmp_path / "a.toml").write_text(SHORT + "phase_in = 0.5\n")
+    tab = new_tab()
+    tab.upload(0, study)
+    tab.gains()
+    tab.page.reload()
+    tab.page.get_by_role("tab", name="Scenarios").click()
+    assert tab.warnings == 0
+    tab.button("Add a scenario").click()
+    expect(tab.find(".gain")).to_have_count(2)
+    assert len(set(tab.gains())) == 1  # the same rule, on the same terms
+    tab.page.reload()
+    assert tab.warnings == 1
+
+    tab.button("3. Decide").click()
+    tab.find(".job", has_text="Risk").click()
+    tab.choose("Rule to search", "Scenario 2")
+    tab.button("4. Take away").click()
+    zipfile.ZipFile(tab.download("Download the study", tmp_path / "a.zip")).extractall(tmp_path)
+    assert cgeopt.load_study(tmp_path).settings.risk.search == "scenario-2"
+    expect(tab.find("[data-unsaved=true]")).to_have_count(0)
+    tab.page.reload()
+    assert tab.warnings == 1
 
 
 def gone(processes):

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from nicegui import ui
 
 from cgeopt.app import typed
 from cgeopt.app.desk import Desk
-from cgeopt.app.draft import Draft, Parts
+from cgeopt.app.draft import NO_RULE, Draft, Parts
 from cgeopt.app.folder import STUDY
 from cgeopt.app.screens.parts import (
     alert,
@@ -23,6 +24,7 @@ from cgeopt.app.screens.parts import (
     show,
 )
 from cgeopt.errors import InputError
+from cgeopt.fund.rules import RULES
 from cgeopt.messages import Message
 from cgeopt.portfolio.examples import EXAMPLES
 from cgeopt.study.keys import Key
@@ -95,10 +97,21 @@ class Form:
         if isinstance(key.default, bool) or key.unset.startswith(("true", "false")):
             unset = {None: words("app_field.unset")} if key.default is None else {}
             return unset | {True: words("app_field.yes"), False: words("app_field.no")}
+        if parts == ("risk", "search"):
+            return {None: words("app_field.unset")} | self._searchable()
         if key.is_file:
             names = [*self.files(), *(EXAMPLES if parts[-1] == "portfolio" else ())]
             return {None: words("app_field.unset")} | {name: name for name in names}
         return None
+
+    def _searchable(self) -> dict[str, str]:
+        """The scenarios by their labels, since the page never shows their names; then the rules."""
+        with suppress(InputError):
+            self.draft.check()
+        study, words = self.draft.study, self.words
+        own = {s.name: words.text(s.shown) for s in study.scenarios if s.rule_name not in NO_RULE}
+        others = (rule for rule in RULES if rule not in (*NO_RULE, *own))
+        return own | {rule: words.get(f"app_rule.{rule}") or rule for rule in others}
 
     def files(self) -> list[str]:
         return sorted(file.name for file in self.draft.folder.iterdir() if file.name != STUDY)

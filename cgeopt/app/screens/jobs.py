@@ -28,13 +28,13 @@ from cgeopt.messages import Message
 from cgeopt.portfolio.examples import EXAMPLES
 from cgeopt.study.keys import study_keys
 
-# Each job's icon, and the key that sets how long it takes.
-_JOBS = {
-    "optimize": ("flag", ""),
-    "risk": ("casino", "risk.paths"),
+# Each job's icon, and the keys that set what it does and how long it takes.
+_JOBS: dict[str, tuple[str, ...]] = {
+    "optimize": ("flag",),
+    "risk": ("casino", "risk.paths", "risk.search"),
     "sensitivity": ("tune", "sensitivity.draws"),
-    "portfolio": ("pie_chart", ""),
-    "compare": ("compare_arrows", ""),
+    "portfolio": ("pie_chart",),
+    "compare": ("compare_arrows",),
 }
 
 
@@ -49,7 +49,7 @@ def decide(desk: Desk) -> Update:
         update()
 
     with box("side", "aside"), box("controls"):
-        for name, (icon, _) in _JOBS.items():
+        for name, (icon, *_) in _JOBS.items():
             with ui.button(on_click=partial(select, name), color=None) as tabs[name]:
                 tabs[name].classes("job").props("flat no-caps align=left")
                 ui.icon(icon)
@@ -81,7 +81,7 @@ def _job(form: Form, name: str, rebuild: Update) -> Update:
     with box("card"):
         heading(words(f"app_job.{name}"), 1)
         ui.label(words(f"app_about.{name}")).classes("about")
-        if key := _JOBS[name][1]:
+        for key in _JOBS[name][1:]:
             form.field(tuple(key.split(".")), study_keys()[key])
         if name == "portfolio":
             _portfolio(form, rebuild)
@@ -163,7 +163,7 @@ def take_away(desk: Desk) -> Update:
         name = re.sub(r"\W+", "-", draft.study.settings.title).strip("-").lower()[:60]
         try:
             client.download(draft.zipped(), f"{name or 'study'}.zip")
-            desk.is_saved = True
+            desk.mark_saved()
         except InputError as error:
             said = desk.say(Message("app_take.unusable", why=error.args[0]))
             ui.notify(said, type="negative", multi_line=True)
@@ -176,7 +176,7 @@ def take_away(desk: Desk) -> Update:
             try:
                 draft.check()  # a file that opens must not give way to one that does not
                 draft.save()
-                desk.is_saved = True
+                desk.mark_saved()
                 ui.notify(words("app_take.saved", file=draft.home))
             except InputError as error:
                 ui.notify(desk.say(error), type="negative", multi_line=True)

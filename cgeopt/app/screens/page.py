@@ -20,18 +20,24 @@ ICON = (
     f'stroke-width="1.6"/></svg>'
 )
 _STYLE = html.style_sheet(Path(__file__).with_suffix(".css"))
+# The browser asks in its own words. It cannot tell a reload, which loses nothing, from a close.
+_ASK_BEFORE_CLOSING = """<script>addEventListener("beforeunload", (event) => {
+  if (document.querySelector("[data-unsaved=true]")) event.preventDefault();
+});</script>"""
 _STEPS = {"start": start, "explore": explore, "decide": decide, "take_away": take_away}
 _SCREENS = _STEPS | {"roles": roles}
 
 
 def add_style() -> None:
     ui.add_css(_STYLE)
+    ui.add_head_html(_ASK_BEFORE_CLOSING)
     ui.colors(primary=style.NAVY, negative=style.RED)
 
 
 class Page:
     def __init__(self, desk: Desk, client: Client) -> None:
         self.desk, self._frame = desk, box("frame")
+        self._unsaved = ui.element()  # apart from the frame, which is costly to send again
         self._built: object = None
         self._update: Update = lambda: None
         desk.listener = self.update
@@ -45,6 +51,7 @@ class Page:
             self._frame.clear()
             with self._frame:
                 self._build()
+        self._unsaved.props["data-unsaved"] = str(not desk.is_saved).lower()
         self._update()
 
     def _build(self) -> None:

@@ -105,6 +105,6 @@ def _add(form: Form, like: str | None) -> None:
         else Words(code)("app_scenario.new", number=number)
         for code, key in _LABELS.items()
     }
-    table = {**labels, **(tables[like] if like else _NEW)} | labels
+    table = {**labels, **(tables[like] if like else _NEW | form.draft.common_terms())} | labels
     form.desk.change({("scenarios", f"scenario-{number}"): table})
     form.rebuild()
