@@ -13,7 +13,9 @@ import psutil
 
 class Cost(NamedTuple):
     seconds: float
-    megabytes: float  # the peak of the sum over the process and its workers
+    megabytes: (
+        float  # the peak over the process and its workers, with the libraries they share once
+    )
     output: str
 
 
@@ -35,8 +37,9 @@ def module(*arguments: str) -> Cost:
         process = psutil.Popen([sys.executable, "-m", *arguments], stdout=log, stderr=log)
         while process.poll() is None:
             with suppress(psutil.NoSuchProcess):
-                family = [process, *process.children(recursive=True)]
-                peak = max(peak, sum(each.memory_info().rss for each in family))
+                sizes = [each.memory_info() for each in (process, *process.children(True))]
+                shared = [getattr(each, "shared", 0) for each in sizes]
+                peak = max(peak, sum(each.rss for each in sizes) - sum(shared) + max(shared))
             time.sleep(0.05)
         taken = time.perf_counter() - start
         log.seek(0)

@@ -3,7 +3,6 @@
     python -m benchmarks.risk [bulk] [command] [tenfold] [search]
 
 Times are processor seconds on one core, but for `tenfold`, which uses two workers and the clock.
-Its memory is the peak of the sum over the command and its workers.
 """
 
 import os

@@ -2,13 +2,15 @@
 
     python -m benchmarks.sensitivity [DRAWS]
 
-The floor is what a trial would cost if it built its model, and then evaluated the equations of each
-year of each path only once.
+The floor is what a trial would cost if it evaluated the equations of each year of each path once.
 """
 
 import sys
 import time
 from collections.abc import Callable
+from contextlib import ExitStack
+from statistics import median
+from typing import Any
 from unittest.mock import patch
 
 from threadpoolctl import threadpool_limits
@@ -18,38 +20,59 @@ from benchmarks.measure import command, show
 from cgeopt.analysis.sensitivity.explore import latin_hypercube
 from cgeopt.analysis.sensitivity.ranges import read_ranges
 from cgeopt.analysis.sensitivity.trials import TrialSolver
-from cgeopt.cge import baseline, scenario, welfare
+from cgeopt.cge import path, whole_path
 from cgeopt.cge.economy import Economy
-from cgeopt.solvers.compiled import Evaluator
+from cgeopt.cge.path_slopes import PathSlopes, SavingSlopes
+from cgeopt.solvers.mixing import Mixing
 
 WORKERS = 2
-SAMPLE = 10
+SAMPLE = 100
+
+
+# Each is timed with all that it calls, and none calls another.
+PARTS = {
+    "evaluating equations": [(Economy, "evaluate")],
+    "Jacobians": [(PathSlopes, "__init__"), (SavingSlopes, "__init__")],
+    "steps": [(PathSlopes, "step"), (Mixing, "after")],
+    "the fund's books": [(whole_path, "_keep_books")],
+    "baselines and hard paths, year by year": [(path, "solve_year")],
+}
+
+
+def timed(function: Callable[..., Any], taken: list[float]) -> Callable[..., Any]:
+    def call(*arguments: Any) -> Any:
+        start = time.perf_counter()
+        try:
+            return function(*arguments)
+        finally:
+            taken.append(time.perf_counter() - start)
+
+    return call
 
 
 def profile() -> None:
     study = cgeopt.load_study()
-    years, sam = study.settings.years, study.read_sam()
-    solver = TrialSolver(study, sam, None, years.shown[-1])
-    _, solver = solver.as_stated(economy := solver.economy)
+    solver = TrialSolver(study, study.read_sam(), None, study.settings.years.shown[-1])
+    solver = solver.as_stated(solver.economy)[1].for_so_many(SAMPLE)
+    solver({})  # loads Numba
     draws = list(latin_hypercube(read_ranges(study), SAMPLE, 0))
-
-    def each_draw(job: Callable[..., object]) -> float:
-        start = time.process_time()
+    taken: dict[str, list[float]] = {name: [] for name in PARTS}
+    with ExitStack() as patches:
+        for name, functions in PARTS.items():
+            for owner, function in functions:
+                watched = timed(getattr(owner, function), taken[name])
+                patches.enter_context(patch.object(owner, function, watched))
+        start = time.perf_counter()
         for draw in draws:
-            job(draw)
-        return (time.process_time() - start) / SAMPLE
-
-    trial, build = each_draw(solver), each_draw(lambda _: Economy(study, sam))
-    with patch.object(scenario, "guess_path", return_value=None):
-        unguided = each_draw(solver)
-    # The baseline and each rule over the years of GDP and of the verdict; each rule again for
-    # private welfare.
-    rules, near = len(study.scenarios), baseline.last_solved_year(study) - years.base + 1
-    far = years.final - years.base + 1 + sum(welfare.verdict_years(economy))
-    rows = [economy.compiled.start] * ((rules + 1) * (near + far) + rules * far)
-    once = each_draw(lambda _: Evaluator(economy.compiled.function).each(rows))
-    print(f"one draw: {trial:.2f} CPU s, or {unguided:.2f} with no guess at whole paths")
-    print(f"    its floor: {build:.2f} s to build, {once:.3f} s to evaluate {len(rows)} years once")
+            solver(draw)
+        whole = time.perf_counter() - start
+    print(f"One draw takes {1e3 * whole / SAMPLE:.0f} ms:")
+    for name, times in taken.items():
+        print(f"    {name}: {sum(times) / whole:.0%}")
+    evaluations = taken["evaluating equations"]
+    # Each rule over the years of GDP, of the verdict and of private welfare; and two baselines.
+    paths = 3 * len(study.scenarios) + 2
+    print(f"    Its floor, for {paths} paths, is {1e3 * paths * median(evaluations):.1f} ms.")
 
 
 def main(draws: int = 100) -> None:
