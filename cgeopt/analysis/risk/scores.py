@@ -1,6 +1,7 @@
 """The figures by which rules that met the same paths are compared, each with its error.
 
-A path that failed counts as the worst that any of the rules met.
+A path that failed counts as the worst that any of the rules met. Risk can be a small gain,
+where producers switch between goods as prices move.
 """
 
 from typing import NamedTuple
