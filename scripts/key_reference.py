@@ -1,9 +1,6 @@
-"""Writes docs/reference/keys.md from the study's schema: python -m scripts.key_reference
+"""Writes docs/reference/keys.md from the study's schema: python -m scripts.key_reference"""
 
-Keys, defaults and ranges are the schema's. So are meanings, unless key_reference.toml rewords them.
-"""
-
-import tomllib
+import re
 from inspect import cleandoc
 from pathlib import Path
 
@@ -13,13 +10,12 @@ from cgeopt.study.keys import Key, study_keys, study_tables
 from cgeopt.study.scenarios import ScenarioKeys
 from cgeopt.study.template import as_toml
 
-WORDING = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 HEAD = """# Every key of a study
 
 `scripts/key_reference.py` makes this page.
 [The study file](study.md) explains how keys work together.
 
-- Rates and shares are fractions: 5% is `0.05`. The allowed values are in brackets.
+- Rates and shares are fractions: 5% is `0.05`. Units and allowed values are in brackets.
 - A key marked *by year* takes one number, or a table such as `{ 2025 = 70, 2040 = 55 }`. Years in
   between are interpolated, and the first and last values hold before and after.
 - File paths are relative to the study.
@@ -30,8 +26,17 @@ RULES_HEAD = """## Rules
 OIL is the revenue that a rule divides, by default the windfall. Where oil is a sector, these rules
 always divide all oil revenue: {}.
 Every rule also spends the fund's return, unless its description says otherwise.
+Defaults follow the keys.
 """
+# These units only make sense after a number, so the meaning must say them.
+SAID_IN_MEANINGS = {
+    "a year": "year",
+    "years": "years",
+    "of base-year GDP": "GDP",
+    "of trend GDP": "trend GDP",
+}
 _ANY_YEAR = {"ge": 0, "le": 9999}
+_CODE = re.compile(r"\{.*?\}|\[[a-z.]+\]|\b[a-z]+(?:[._][a-z]+)+|\ba[12]\b")
 
 
 def page() -> str:
@@ -45,37 +50,37 @@ def page() -> str:
 
 
 def _section(table: str, heading: str, about: str | None) -> str:
-    rows = [_row(name, key) for name, key in study_keys().items() if _table_of(name) == table]
-    head = ["| Key | Default | Meaning |", "|---|---|---|"] * bool(rows)
-    about = WORDING["tables"].get(table, cleandoc(about or ""))
-    return "\n\n".join(filter(None, [heading, about, "\n".join(head + rows)])) + "\n"
+    keys = [_cells(name, key) for name, key in study_keys().items() if _table_of(name) == table]
+    if table.startswith("rules."):  # too few keys for a table
+        lines = [f"- {name} ({default}): {meaning}" for name, default, meaning in keys]
+    else:
+        lines = ["| Key | Default | Meaning |", "|---|---|---|"]
+        lines += [f"| {name} | {default} | {meaning} |" for name, default, meaning in keys]
+    about = cleandoc(about or "").replace("\n\n", "\n")
+    return "\n\n".join(filter(None, [heading, about, "\n".join(lines)])) + "\n"
 
 
 def _table_of(name: str) -> str:
     return name.rpartition(".")[0]
 
 
-def _row(name: str, key: Key) -> str:
+def _cells(name: str, key: Key) -> tuple[str, str, str]:
     if key.default is ...:
         default = "required"
     else:
-        default = WORDING["defaults"].get(key.unset, key.unset) or (
+        default = _with_code(key.unset) or (
             "none" if key.default in (None, "", [], {}) else as_toml(key.default)
         )
     allowed = "" if key.bounds == _ANY_YEAR else key.range.removeprefix("from ")
-    allowed = ", ".join(filter(None, [allowed, "*by year*" * key.by_year]))
-    meaning = _meaning(name, key) + f" ({allowed})" * bool(allowed)
-    return f"| `{name.rpartition('.')[2]}` | {default} | {meaning} |"
+    unit = "" if key.is_file or key.unit in SAID_IN_MEANINGS else key.unit
+    allowed = ", ".join(filter(None, [unit, allowed, "*by year*" * key.by_year]))
+    meaning = _with_code(key.meaning) + f" ({allowed})" * bool(allowed)
+    return f"`{name.rpartition('.')[2]}`", default, meaning
 
 
-def _meaning(name: str, key: Key) -> str:
-    """The label is said only where the meaning goes on from it, or where there is a unit."""
-    if name in WORDING["keys"]:
-        return WORDING["keys"][name]
-    unit = f" ({key.unit})" * bool(key.unit)
-    if key.meaning.startswith("Of "):
-        return f"{key.label}{unit} {key.meaning[0].lower()}{key.meaning[1:]}"
-    return f"{key.label}{unit}. {key.meaning}" if unit else key.meaning
+def _with_code(text: str) -> str:
+    """The schema's words are plain text, since forms and sheets show them too."""
+    return _CODE.sub(r"`\g<0>`", text)
 
 
 if __name__ == "__main__":

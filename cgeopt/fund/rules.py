@@ -1,8 +1,8 @@
 """The rules that say how much oil revenue to spend.
 
 A rule is a class here, a sentence under [rule] in each catalogue, and a test. Its fields are its
-keys in a study, and its docstring is its entry in the reference. OIL is the revenue that it covers,
-and FUND the fund at the start of the year, less any debt beyond the opening debt.
+keys in a study, and its docstring is its entry in the reference. OIL is the revenue that it covers.
+The fund is that at the start of the year, less any debt beyond the opening debt.
 
 In `risk`, each amount is an array over many paths. So a rule compares amounts with `larger`,
 `smaller` and `within`, and never with `if`.
@@ -43,7 +43,10 @@ class Position(NamedTuple):
 
 
 class Spending(NamedTuple):
-    """`fixed + gdp_share * GDP`, kept between `least` and `most`: GDP is not known yet."""
+    """The four shares sum to 1. If none is given, all goes to public investment.
+
+    Cuts are [divided alike](study.md#spending), down to each use's floor.
+    """
 
     fixed: Amount
     gdp_share: float = 0.0
@@ -84,10 +87,13 @@ def _share(default: float, label: str, meaning: str) -> Any:
 
 @dataclass(frozen=True)
 class TwoParameter(Rule, name="two-parameter"):
-    """SPEND = (1 - a1) ((1 - a2) OIL + FUND) + a2 OIL (Ghezelbash et al.)."""
+    """Spend `a2` of OIL and deposit the rest. Then keep `a1` of the fund and spend the rest.
 
-    a1: float = _share(0.0, "Share kept", "The share of the fund that is kept for next year.")
-    a2: float = _share(1.0, "Share spent at once", "The share of OIL that bypasses the fund.")
+    From Ghezelbash et al.
+    """
+
+    a1: float = _share(0.0, "Share kept", "The share of the fund kept for next year.")
+    a2: float = _share(1.0, "Share spent at once", "The share of revenue spent at once.")
 
     def spend(self, now: Position) -> Spending:
         return Spending((1 - self.a1) * ((1 - self.a2) * now.oil + now.fund) + self.a2 * now.oil)
@@ -103,9 +109,11 @@ class TwoParameter(Rule, name="two-parameter"):
 
 @dataclass(frozen=True)
 class GdpShareSpent(Rule, name="gdp-share"):
-    """SPEND = min(OIL, share * GDP): it never draws on the fund."""
+    """Spend OIL up to a share of GDP, and save the rest. The fund is never drawn on."""
 
-    share: float = _share(0.05, "Share of GDP spent", "Of the same year's GDP.")
+    share: float = _share(
+        0.05, "Share of GDP spent", "The most spent, as a share of that year's GDP."
+    )
 
     def spend(self, now: Position) -> Spending:
         return Spending(0.0, self.share, smaller(now.oil, 0.0), now.oil)
@@ -113,9 +121,11 @@ class GdpShareSpent(Rule, name="gdp-share"):
 
 @dataclass(frozen=True)
 class GdpShareSaved(Rule, name="gdp-share-saved"):
-    """A share of GDP is saved, as far as oil revenue pays for it."""
+    """Save OIL up to a share of GDP, and spend the rest."""
 
-    share: float = _share(0.05, "Share of GDP saved", "Of the same year's GDP.")
+    share: float = _share(
+        0.05, "Share of GDP saved", "The most saved, as a share of that year's GDP."
+    )
 
     def spend(self, now: Position) -> Spending:
         return Spending(now.oil, -self.share, smaller(now.oil, 0.0), now.oil)
@@ -123,11 +133,11 @@ class GdpShareSaved(Rule, name="gdp-share-saved"):
 
 @dataclass(frozen=True)
 class FixedShare(Rule, name="fixed-share"):
-    """A share of revenue is saved, and rises by `step` a year up to `max_share`."""
+    """Save a share of OIL, as in Iran's law."""
 
-    share: float = _share(0.2, "Share saved", "In the rule's first year.")
-    step: float = rule_key(0.0, "Yearly step", "It is added to the share each year.", ge=-1, le=1)
-    max_share: float = _share(1.0, "Largest share", "The share saved never passes it.")
+    share: float = _share(0.2, "Share saved", "The share saved in the rule's first year.")
+    step: float = rule_key(0.0, "Yearly step", "Added each year to the share saved.", ge=-1, le=1)
+    max_share: float = _share(1.0, "Largest share", "The highest share saved.")
 
     def spend(self, now: Position) -> Spending:
         saved = self.share + self.step * (now.t - now.revenue.start)
@@ -139,11 +149,18 @@ class FixedShare(Rule, name="fixed-share"):
 
 @dataclass(frozen=True)
 class FloatingShare(Rule, name="floating-share"):
-    """The share saved is `share + response * log(revenue / first year's planned revenue)`."""
+    """Save this share of OIL: `share + response * log(revenue / first year's planned revenue)`."""
 
-    share: float = _share(0.2, "Share saved", "At the first year's planned revenue.")
+    share: float = _share(
+        0.2, "Share saved", "The share saved at the first year's planned revenue."
+    )
     response: float = rule_key(
-        0.19, "Response to revenue", "The default is Ghadirzadeh et al.'s estimate.", ge=-10, le=10
+        0.19,
+        "Response to revenue",
+        "How strongly the share saved follows revenue. The default is Ghadirzadeh et al.'s "
+        "estimate.",
+        ge=-10,
+        le=10,
     )
 
     def spend(self, now: Position) -> Spending:
@@ -156,10 +173,15 @@ class FloatingShare(Rule, name="floating-share"):
 
 @dataclass(frozen=True)
 class PermanentIncome(Rule, name="permanent-income"):
-    """Spend what the fund and the oil to come can pay for ever, rising by `growth` a year."""
+    """Spend what the fund and future oil can sustain for ever.
+
+    Oil is assumed to last unless the study ends it.
+    """
 
     covers_a_sector = True
-    growth: float = rule_key(0.0, "Growth of spending", "For ever.", "a_year", gt=-1, lt=1)
+    growth: float = rule_key(
+        0.0, "Growth of spending", "Spending's yearly growth, for ever.", "a_year", gt=-1, lt=1
+    )
 
     def spend(self, now: Position) -> Spending:
         oil_to_come = now.revenue.worth_after(now.t, now.rate, now.covers_all)
@@ -174,10 +196,12 @@ class PermanentIncome(Rule, name="permanent-income"):
 
 @dataclass(frozen=True)
 class MovingAverage(Rule, name="moving-average"):
-    """Budget on the mean price of the last `window` years, and save `share` of that as well."""
+    """Spend what OIL would be at the mean price of recent years."""
 
-    window: int = rule_key(5, "Window", "The years whose prices count.", "years", ge=1, le=50)
-    share: float = _share(0.0, "Share saved", "Of OIL at the mean price.")
+    window: int = rule_key(
+        5, "Window", "The years of prices averaged, including this one.", "years", ge=1, le=50
+    )
+    share: float = _share(0.0, "Share saved", "The share saved of revenue at the mean price.")
 
     def spend(self, now: Position) -> Spending:
         oil, t = now.revenue, now.t
@@ -206,9 +230,14 @@ class YearlyAmounts(Protocol):
 
 @dataclass(frozen=True)
 class StatedPath(Rule, name="path"):
-    """Spend the stated `amounts` beyond the baseline, the fund's return included."""
+    """Spend stated amounts beyond the baseline, including the fund's return."""
 
-    amounts: YearlyAmounts = rule_key(..., "Amounts", "At the base exchange rate.", "sam_units")
+    amounts: YearlyAmounts = rule_key(
+        ...,
+        "Amounts",
+        "Spending beyond the baseline's, at the base-year exchange rate.",
+        "sam_units",
+    )
 
     def spend(self, now: Position) -> Spending:
         wanted = self.amounts.at(now.revenue.base_year + now.t)
@@ -228,7 +257,7 @@ class NoWindfall(Rule, name="none"):
 
 @dataclass(frozen=True)
 class Unchanged(Rule, name="unchanged"):
-    """Spend as the baseline does. The fund takes any surplus, and then credit meets any gap."""
+    """Spend as the baseline does. Surpluses go to the fund. Deficits use the fund, then debt."""
 
     def spend(self, now: Position) -> Spending:
         return Spending(now.outside - now.fund_return)
@@ -236,10 +265,12 @@ class Unchanged(Rule, name="unchanged"):
 
 @dataclass(frozen=True)
 class FundShare(Rule, name="fund-share"):
-    """All of OIL and the return are saved, and a share of the fund is spent, as in Norway."""
+    """Save all of OIL and the return, and spend a share of the fund, as in Norway."""
 
     covers_a_sector = True
-    share: float = _share(0.03, "Share of the fund", "Of its value at the start of the year.")
+    share: float = _share(
+        0.03, "Share of the fund", "The share spent of the fund's value at the start of the year."
+    )
 
     def spend(self, now: Position) -> Spending:
         return Spending(self.share * (now.fund + now.debt) - now.fund_return)
@@ -247,12 +278,23 @@ class FundShare(Rule, name="fund-share"):
 
 @dataclass(frozen=True)
 class WealthShare(Rule, name="wealth-share"):
-    """Spend a share of FUND plus the present value of OIL from this year on, as in Timor-Leste."""
+    """Spend only a share of wealth, as in Timor-Leste.
+
+    Wealth is the fund plus the present value of OIL from this year on.
+    """
 
     covers_a_sector = True
-    share: float = _share(0.03, "Share of wealth", "Of its value at the start of the year.")
+    share: float = _share(
+        0.03, "Share of wealth", "The share spent of wealth at the start of the year."
+    )
     discount: float | None = rule_key(
-        None, "Discount rate", "For the oil to come.", "a_year", "the fund's return", gt=0, lt=1
+        None,
+        "Discount rate",
+        "The yearly rate at which future oil is discounted.",
+        "a_year",
+        "the fund's return",
+        gt=0,
+        lt=1,
     )
 
     def spend(self, now: Position) -> Spending:
@@ -270,7 +312,12 @@ class WealthShare(Rule, name="wealth-share"):
 class ReferencePrice(Rule, name="reference-price"):
     """Spend what OIL would be at a stated price, as in Russia and Chile."""
 
-    price: YearlyAmounts = rule_key(..., "Reference price", "As oil.price.", "dollars_a_barrel")
+    price: YearlyAmounts = rule_key(
+        ...,
+        "Reference price",
+        "The price that the budget assumes, in the units of oil.price.",
+        "dollars_a_barrel",
+    )
 
     def spend(self, now: Position) -> Spending:
         return Spending(_at_price(now, self.price.at(now.revenue.base_year + now.t)))
@@ -292,10 +339,10 @@ class Tiers(Rule, name="tiers"):
 
     covers_a_sector = True
     tranches: list[Annotated[float, Field(gt=0)]] = rule_key(
-        ..., "Tranches", "The size of each, from the first.", "sam_units"
+        ..., "Tranches", "The size of each tranche of revenue, in order.", "sam_units"
     )
     shares: list[Annotated[float, Field(ge=0, le=1)]] = rule_key(
-        ..., "Shares spent", "One for each tranche, and one more for all beyond them."
+        ..., "Shares spent", "The share spent of each tranche, then of all revenue beyond them."
     )
 
     def spend(self, now: Position) -> Spending:
@@ -317,16 +364,29 @@ class Tiers(Rule, name="tiers"):
 
 @dataclass(frozen=True)
 class CappedBuffer(Rule, name="capped-buffer"):
-    """Spend a share of OIL's recent mean. Only a capped part of the fund meets a shortfall.
+    """Spend a share of the recent mean of OIL, as in Ghana.
 
-    The rest of the fund pays only its return, as Ghana's Heritage Fund does.
+    Only one part of the fund, the buffer, may cover a shortfall. The rest pays only its return.
     """
 
     covers_a_sector = True
-    share: float = _share(0.7, "Share spent", "Of the mean of OIL over the window.")
-    window: int = rule_key(7, "Window", "The years whose revenue counts.", "years", ge=1, le=50)
-    buffer: float = _share(0.7, "Share for the buffer", "Of savings, and of the opening fund.")
-    cap: float = rule_key(0.02, "Cap", "The buffer's largest size.", "of_trend_gdp", ge=0, le=10)
+    share: float = _share(0.7, "Share spent", "The share spent of mean revenue.")
+    window: int = rule_key(
+        7, "Window", "The years of revenue averaged, including this one.", "years", ge=1, le=50
+    )
+    buffer: float = _share(
+        0.7,
+        "Share for the buffer",
+        "The share of savings, and of the opening fund, that goes to the buffer.",
+    )
+    cap: float = rule_key(
+        0.02,
+        "Cap",
+        "The buffer's largest size, as a share of trend GDP.",
+        "of_trend_gdp",
+        ge=0,
+        le=10,
+    )
 
     def spend(self, now: Position) -> Spending:
         assert now.memory is not None

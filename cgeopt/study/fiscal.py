@@ -18,38 +18,58 @@ Points = Annotated[Yearly, Between(-0.5, 1)]
 class Oil(Section):
     """In the windfall model, the windfall is production x 365 x price - baseline_revenue.
 
-    In the sector model, only the ratios of price and production to the base year's count.
+    In the sector model, price and production matter only as ratios to the base year. Gas and
+    minerals have [other units](../guide/budget.md#gas-and-minerals).
     """
 
     model: Literal["windfall", "sector"] = key(
         "windfall",
         "Oil model",
-        "A windfall is foreign currency on top of lasting oil. As a sector, oil can run out.",
+        "A windfall is extra foreign currency, while the SAM's oil goes on. As a sector, oil can "
+        "run out.",
     )
     resource: Literal["oil", "gas", "minerals"] = key(
-        "oil", "Resource", "It sets the report's words, and the units of price and production."
+        "oil",
+        "Resource",
+        "Sets the report's words, and the units of price, production and reserves.",
     )
     activities: list[str] = key(
-        [], "Oil activities", "Their productivity does not grow, and sanctions hit their exports."
+        [],
+        "Oil activities",
+        "The SAM's oil activities. Their productivity does not grow, and sanctions hit their "
+        "exports.",
     )
     first_year: Year | None = key(
         None,
         "First year of the rules",
-        "The rules and any windfall start, and households learn of them.",
+        "The year in which the rules and any windfall start, and households learn of them.",
         unset="base + 2",
     )
     last_year: Year | None = key(
-        None, "Last year of oil", "The windfall, or the sector's output, then ends.", unset="never"
+        None,
+        "Last year of oil",
+        "The last year of the windfall, or of the sector's output.",
+        unset="never",
     )
-    price: Amounts | None = key(None, "Oil price", "At base-year prices.", "dollars_a_barrel")
-    production: Amounts | None = key(None, "Oil production", "All that is pumped.", "barrels_a_day")
+    price: Amounts | None = key(
+        None, "Oil price", "The oil price, at base-year prices.", "dollars_a_barrel"
+    )
+    production: Amounts | None = key(
+        None, "Oil production", "Total oil production.", "barrels_a_day"
+    )
     reserves: float | None = key(
-        None, "Reserves", "Production never adds up to more.", "billion_barrels", "no end", gt=0
+        None,
+        "Reserves",
+        "Oil in the ground, which caps cumulative production.",
+        "billion_barrels",
+        "unlimited",
+        gt=0,
     )
     decline: float | None = key(
         None,
         "Rate of decline",
-        "Production falls so as reserves run low, or with none, after its last stated year.",
+        "The yearly fall in production once reserves run low or, if none are given, after its last"
+        " stated year.",
         "a_year",
         gt=0,
         le=1,
@@ -57,37 +77,48 @@ class Oil(Section):
     spent_share: Share | None = key(
         None,
         "Share of oil revenue spent",
-        "In the sector model's base year. Unchanged policy lets that amount grow with GDP.",
+        "In the sector model, the share of base-year oil revenue that is spent. Unchanged policy "
+        "lets that amount grow with GDP.",
         unset="1",
     )
     linked_prices: dict[str, Share] = key(
         {},
         "Prices that follow oil",
-        "By commodity, the share of its world price that moves with oil's, in the sector model.",
+        "In the sector model, the share of a commodity's world price that moves with oil's.",
     )
     baseline_revenue: float = key(
         0.0,
         "Oil revenue in the SAM",
-        "For the windfall model. With windfall_gdp_share, it is by default oil's exports.",
+        "In the windfall model, the oil revenue already in the SAM. With windfall_gdp_share, the "
+        "default is oil's exports.",
         "million_dollars_a_year",
         ge=0,
     )
     exchange_rate: float | None = key(
-        None, "Exchange rate", "In the base year.", "per_million_dollars", gt=0
+        None, "Exchange rate", "The base year's exchange rate.", "per_million_dollars", gt=0
     )
     windfall_gdp_share: Annotated[Yearly, Between(-1, 1)] | None = key(
-        None, "Windfall", "It takes the place of price and production.", "of_base_gdp"
+        None,
+        "Windfall",
+        "The windfall as a share of base-year GDP, in place of price and production.",
+        "of_base_gdp",
     )
     take: float | None = key(
         None,
         "The state's take",
-        "Its share of a new producer's profit, in the windfall model. The rest stays abroad.",
+        "In the windfall model, the state's share of a new producer's profit. The rest stays "
+        "abroad.",
         unset="1",
         gt=0,
         le=1,
     )
     cost: float | None = key(
-        None, "Cost of production", "For a new producer.", "dollars_a_barrel", "0", ge=0
+        None,
+        "Cost of production",
+        "A new producer's cost of extraction.",
+        "dollars_a_barrel",
+        "0",
+        ge=0,
     )
 
     @property
@@ -155,28 +186,40 @@ class Fund(Section):
     rate: float = key(
         0.05,
         "Return on the fund",
-        "Real, in dollars.",
+        "The fund's real yearly return, in dollars.",
         "a_year",
         alias="return",
         gt=-1,
         lt=1,
     )
     volatility: float = key(
-        0.0, "Volatility of the return", "Its standard deviation, for risk.", "a_year", ge=0, le=1
+        0.0,
+        "Volatility of the return",
+        "The standard deviation of the fund's yearly return, for risk analysis.",
+        "a_year",
+        ge=0,
+        le=1,
     )
     opening_balance: float = key(
         0.0,
         "Opening balance of the fund",
-        "When its books open: million dollars, or SAM units where there is no oil.exchange_rate.",
+        "The fund's starting value, in million dollars, or in SAM units if there is no "
+        "oil.exchange_rate.",
         ge=0,
     )
     opening_gdp_share: float = key(
-        0.0, "Opening fund", "The same in other words.", "of_base_gdp", ge=0, le=20
+        0.0,
+        "Opening fund",
+        "The fund's starting value as a share of base-year GDP, in place of opening_balance.",
+        "of_base_gdp",
+        ge=0,
+        le=20,
     )
     portfolio: str | None = key(
         None,
         "The fund's portfolio",
-        "A file or a bundled name. Its real dollar return and volatility replace those above.",
+        "A portfolio's file or bundled name. Its real dollar return and volatility replace the "
+        "fund's.",
         "file",
     )
 
@@ -188,12 +231,13 @@ class Fund(Section):
 
 
 class Debt(Section):
-    """Public debt, in dollars. Savings first repay it, and deficits first empty the fund."""
+    """Public debt is in dollars. Savings first repay it, and deficits first empty the fund."""
 
     opening: float = key(
         0.0,
         "Opening debt",
-        "The baseline keeps it at this share, and the SAM already holds its interest.",
+        "Debt as a share of trend GDP, which the baseline keeps. The SAM is assumed to include its"
+        " interest.",
         "of_trend_gdp",
         ge=0,
         le=5,
@@ -201,19 +245,24 @@ class Debt(Section):
     limit: float | None = key(
         None,
         "Debt limit",
-        "At it, spending is cut.",
+        "The debt, as a share of trend GDP, at which borrowing stops and spending is cut.",
         "of_trend_gdp",
         "the opening debt",
         ge=0,
         le=10,
     )
     floor: float | None = key(
-        None, "Debt floor", "Savings repay debt to it.", "of_trend_gdp", "the opening debt", ge=0
+        None,
+        "Debt floor",
+        "Savings repay debt down to this share of trend GDP.",
+        "of_trend_gdp",
+        "the opening debt",
+        ge=0,
     )
     interest: float | None = key(
         None,
         "Interest on debt",
-        "Real, at the opening debt.",
+        "The real yearly interest rate, while debt is at its opening level.",
         "a_year",
         "the fund's return",
         gt=-1,
@@ -222,7 +271,7 @@ class Debt(Section):
     premium: float = key(
         0.0,
         "Risk premium",
-        "At 0.04, ten points of GDP more debt raise the rate on all debt by 0.4 points.",
+        "At 0.04, ten more points of debt to GDP raise the rate on all debt by 0.4 points.",
         ge=0,
         le=1,
     )
@@ -247,60 +296,75 @@ class Budget(Section):
     """A forecast of the ordinary budget, for the baseline and every scenario."""
 
     consumption_growth: Growth | None = key(
-        None, "Growth of government consumption", "In real terms.", "a_year", "that of GDP"
+        None,
+        "Growth of government consumption",
+        "Real yearly growth of government consumption.",
+        "a_year",
+        "that of GDP",
     )
     transfers_growth: Growth | None = key(
-        None, "Growth of transfers", "Of those in the SAM, in real terms.", "a_year", "that of GDP"
+        None,
+        "Growth of transfers",
+        "Real yearly growth of the SAM's government transfers.",
+        "a_year",
+        "that of GDP",
     )
     direct_tax: Points | None = key(
-        None, "Change in direct tax", "Added to the base year's rates on income."
+        None, "Change in direct tax", "Added to the base year's tax rates on income."
     )
     consumption_tax: Points | None = key(
-        None, "Change in consumption tax", "A rate on households' purchases alone."
+        None, "Change in consumption tax", "An added tax rate on households' purchases alone."
     )
     sales_tax: Points | None = key(
-        None, "Change in sales tax", "Added to the base year's rates on all purchases."
+        None, "Change in sales tax", "Added to the base year's tax rates on all purchases."
     )
     activity_tax: Points | None = key(
-        None, "Change in activity tax", "Added to the base year's rates on output."
+        None, "Change in activity tax", "Added to the base year's tax rates on output."
     )
-    tariff: Points | None = key(
-        None, "Change in tariffs", "Added to the base year's rates on imports."
-    )
+    tariff: Points | None = key(None, "Change in tariffs", "Added to the base year's tariff rates.")
 
 
 class Spending(Section):
-    """The shares of oil spending sum to 1 each year. If none is given, all is public investment.
+    """The four shares sum to 1. If none is given, all goes to public investment.
 
-    A cut is divided alike. What a use cannot bear above its floor falls on the others.
+    Cuts are [divided alike](study.md#spending), down to each use's floor.
     """
 
     public_investment: YearlyShare = key(
-        0.0, "Share for public investment", "It builds public capital, which raises productivity."
+        0.0,
+        "Share for public investment",
+        "The share of oil spending that builds public capital, which raises productivity.",
     )
     government_consumption: YearlyShare = key(
-        0.0, "Share for government consumption", "It buys more of the government's base basket."
+        0.0,
+        "Share for government consumption",
+        "The share of oil spending that buys public services, in the base year's mix.",
     )
     transfers: YearlyShare = key(
         0.0,
         "Share for transfers",
-        "Households get it, and it is taxed and saved like other income.",
+        "The share of oil spending paid to households. It is taxed and saved like other income.",
     )
     private_investment: YearlyShare = key(
-        0.0, "Share for private investment", "It builds private capital."
+        0.0,
+        "Share for private investment",
+        "The share of oil spending that builds private capital.",
     )
     transfers_by: Literal["consumption", "head"] = key(
         "consumption",
         "Division of new transfers",
-        "In proportion to the base year's consumption, or as an equal sum for each person.",
+        "Whether new transfers are divided by base-year consumption, or equally per person.",
     )
     transfers_to: list[str] = key(
-        [], "Who gets new transfers", "Household accounts. They also bear any cut.", unset="all"
+        [],
+        "Who gets new transfers",
+        "The households that get new transfers, and bear any cut in them.",
+        unset="all",
     )
     investment_floor: Share | None = key(
         None,
         "Floor of investment",
-        "The share of ordinary investment that is never cut.",
+        "The share of ordinary investment, public and private, that is never cut.",
         unset="0",
     )
     consumption_floor: Share | None = key(
@@ -312,7 +376,7 @@ class Spending(Section):
     transfers_floor: Share | None = key(
         None,
         "Floor of households' spending",
-        "The share of their spending beyond subsistence that a cut in transfers never takes.",
+        "The share of households' spending beyond subsistence that cuts in transfers never take.",
         unset="0.25 in the sector model, else none",
     )
 

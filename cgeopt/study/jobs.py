@@ -11,21 +11,21 @@ class Report(Section):
     against: str | None = key(
         None,
         "Scenario of reference",
-        "The others are measured against it.",
-        unset="the baseline, or unchanged policy where that is insolvent",
+        "Other scenarios are measured against this one.",
+        unset="the baseline or, if it is insolvent, unchanged policy",
     )
     both_calendars: bool = key(
-        False, "Both calendars", "Whether years are shown as Gregorian and as Solar Hijri."
+        False, "Both calendars", "Whether to show both Gregorian and Solar Hijri years."
     )
     assumed: list[Literal["price", "production", "take", "fund", "spending", "debt", "welfare"]] = (
         key(
             [],
             "Main assumptions",
-            "The first sheet gives these figures of the sector model, and calls them assumed.",
+            "The sector model's inputs that the first sheet lists as assumptions.",
         )
     )
     caution: str = key("", "Caution", "Your own words, for the first sheet of every report.")
-    caution_fa: str = key("", "Caution in Persian", "The same, for a Persian report.")
+    caution_fa: str = key("", "Caution in Persian", "Your caution in a Persian report.")
 
 
 class Optimize(Section):
@@ -34,13 +34,14 @@ class Optimize(Section):
     choose: list[Literal["timing", "debt", "uses"]] | None = key(
         None,
         "What is chosen",
-        "Timing always is. Debt adds borrowing and repayment, and uses the shares of spending.",
+        "What is optimised: when to spend (always), borrowing and repayment (debt), and the shares"
+        " of spending (uses).",
         unset="timing, and debt where the study allows any",
     )
     mix_years: int = key(
         5,
         "Years between mixes",
-        "The shares of spending are chosen this often, and move evenly in between.",
+        "The years between choices of the spending shares, which move evenly in between.",
         "years",
         ge=1,
         le=100,
@@ -48,7 +49,7 @@ class Optimize(Section):
     extra_years: int = key(
         20,
         "Further years of choice",
-        "Spending is chosen this far past the last year.",
+        "Spending is chosen for this many years after years.last.",
         "years",
         ge=0,
         le=50,
@@ -56,20 +57,32 @@ class Optimize(Section):
     tail_years: int = key(
         20,
         "Years that value what is left",
-        "After those, every policy alike spends the windfall and the fund's return for so long.",
+        "Years after the last choice, in which every policy spends the windfall and the fund's "
+        "return.",
         "years",
         ge=1,
         le=50,
     )
-    grid: int = key(11, "Size of the rule map", "Values of a1, and of a2, on the map.", ge=2, le=51)
+    grid: int = key(
+        11,
+        "Size of the rule map",
+        "How many values of a1, and of a2, the map of two-parameter rules tries.",
+        ge=2,
+        le=51,
+    )
 
 
 class Compare(Section):
     """Settings of `cgeopt compare`. They leave the CGE alone."""
 
     hours: Literal["flexible", "fixed"] = key(
-        "flexible", "Hours worked", "Whether hours in the DSGE answer wages. The CGE's are fixed."
+        "flexible",
+        "Hours worked",
+        "Whether hours of work in the DSGE respond to wages. The CGE's are fixed.",
     )
     parameters: str | None = key(
-        None, "Parameter set", "A file of values for the model public_investment.", "file"
+        None,
+        "Parameter set",
+        "A file of parameter values for the DSGE model public_investment.",
+        "file",
     )

@@ -13,33 +13,34 @@ Gini = Annotated[float, Field(ge=0.01, le=0.8)]
 
 
 class Households(Section):
-    """The people in the SAM's household accounts, and how poverty among them is measured."""
+    """Population, poverty and inequality."""
 
     population: dict[str, Annotated[float, Field(gt=0, le=MOST_PEOPLE)]] = key(
         {},
         "Population",
-        "By household account, in the base year.",
+        "Each household account's population in the base year.",
         "million_people",
         "the SAM's",
     )
     survey: str | None = key(
         None,
         "Household survey",
-        "A table with the columns group, spending (a head), weight and, if need be, size.",
+        "A table with the columns group, spending (per person), weight and optionally size.",
         "file",
-        "a lognormal in each group",
+        "lognormal spending in each group",
     )
     poverty_line: float | None = key(
         None,
         "Poverty line",
-        "Spending a head: in the survey's money, or else in SAM units a year per million people.",
-        unset="set by the headcount",
+        "People who spend less are poor. It is in the survey's money, or else in yearly SAM units "
+        "per million people.",
+        unset="implied by poverty_headcount",
         gt=0,
     )
     poverty_headcount: float | None = key(
         None,
         "Share of people who are poor",
-        "In the base year. It sets the poverty line.",
+        "The share of people who are poor in the base year. It sets the poverty line.",
         unset=f"{USUAL_HEADCOUNT}",
         ge=0.001,
         le=0.99,
@@ -47,11 +48,14 @@ class Households(Section):
     gini: Gini | None = key(
         None,
         "Gini index",
-        "Of everyone in the base year. With no survey, it sets the spread within the groups.",
+        "The national Gini index in the base year. Without a survey, it sets inequality within "
+        "groups.",
         unset=f"{USUAL_GINI}",
     )
     group_gini: dict[str, Gini] = key(
-        {}, "Gini index within groups", "By household account, in place of the one for everyone."
+        {},
+        "Gini index within groups",
+        "The Gini index within each household account, in place of the national one.",
     )
 
     @model_validator(mode="after")
@@ -63,26 +67,27 @@ class Households(Section):
 
 
 class Welfare(Section):
-    """How `welfare_gain` is measured, in every command."""
+    """How every command measures [the welfare gain](../guide/welfare.md)."""
 
     public_services: float = key(
         1.0,
         "Value of public services",
-        "What government consumption is worth to households, over its cost, in the base year.",
+        "What government consumption is worth to households, relative to its cost in the base "
+        "year.",
         ge=0,
         le=10,
     )
     inequality_aversion: float = key(
         0.0,
         "Aversion to inequality",
-        "At 1, money counts twice as much for a group that spends half as much a head.",
+        "At 1, money counts twice as much for a group that spends half as much per person.",
         ge=0,
         le=5,
     )
     rule_years: int = key(
         50,
         "Years that a rule holds",
-        "From the base year, and at least to the last year.",
+        "A rule holds for this many years from the base year, and at least to years.last.",
         "years",
         ge=1,
         le=300,
@@ -90,7 +95,8 @@ class Welfare(Section):
     tail_years: int = key(
         20,
         "Years that value what is left",
-        "After those, every policy alike spends what comes in, and keeps its fund and debt.",
+        "Years after the rules end, in which every scenario spends its income and keeps its fund "
+        "and debt.",
         "years",
         ge=1,
         le=100,

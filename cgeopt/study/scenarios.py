@@ -51,20 +51,23 @@ _TABLES = ("sam", "years", "elasticities", "budget", "households", "welfare", *_
 
 
 class ScenarioKeys(Section):
-    """What any scenario may state, beside its rule's own keys and its overrides."""
+    """A scenario also takes the keys of [its rule](#rules)."""
 
-    label: str = key("", "Label", "Its name in the report.", unset="its name")
-    label_fa: str = key("", "Label in Persian", "The same, for a Persian report.")
-    rule: str = key("two-parameter", "Rule", "How much oil revenue is spent, and how much saved.")
+    label: str = key("", "Label", "The scenario's name in the report.", unset="its name")
+    label_fa: str = key("", "Label in Persian", "The scenario's name in a Persian report.")
+    rule: str = key(
+        "two-parameter", "Rule", "The rule that divides oil revenue between spending and saving."
+    )
     covers: Literal["windfall", "all"] = key(
         "windfall",
         "Revenue that the rule covers",
-        "With all oil revenue, as in Iran's law, saving beyond the windfall cuts other spending.",
+        "Whether the rule divides the windfall or, as in Iran's law, all oil revenue. Saving more "
+        "than the windfall cuts ordinary spending.",
     )
     phase_in: float = key(
         1.0,
         "Phase-in",
-        "The share of the gap between last year's spending and the rule's that a year closes.",
+        "Each year closes this share of the gap between last year's spending and the rule's.",
         gt=0,
         le=1,
     )

@@ -19,23 +19,33 @@ class Sensitivity(Section):
     draws: int = key(
         100,
         "Draws",
-        "Of all keys at once. With 0, keys are only varied alone.",
+        "The number of trials that vary all keys at once. At 0, keys are only varied singly.",
         ge=0,
         le=MOST_DRAWS,
     )
     seed: int = key(0, "Seed", "The same seed gives the same results.", ge=0)
     year: int | None = key(
-        None, "Year of comparison", "GDP is compared in it.", unset="the last report year"
+        None,
+        "Year of comparison",
+        "The year in which GDP is compared.",
+        unset="the last report year",
     )
-    ranges: dict[str, Any] = key({}, "Ranges", "By dotted key, its lowest and highest value.")
-    scales: dict[str, Any] = key({}, "Scales", "The same, as multiples of what the study states.")
+    ranges: dict[str, Any] = key(
+        {}, "Ranges", "The lowest and highest value of each key to vary, such as oil.price."
+    )
+    scales: dict[str, Any] = key(
+        {}, "Scales", "Ranges stated as multiples of the study's own values."
+    )
     defaults: bool | None = key(
-        None, "Default ranges", "Whether they are used too.", unset="true if you give no range"
+        None,
+        "Default ranges",
+        "Whether the default ranges are used too.",
+        unset="true if you give no range",
     )
     extra_years: int = key(
         40,
         "Further years of welfare",
-        "Welfare is scored this far past the last year.",
+        "Years after years.last that count in the welfare from private consumption.",
         "years",
         ge=1,
         le=100,

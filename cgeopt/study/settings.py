@@ -37,13 +37,21 @@ def _own_label(english: str, persian: str, default: str, catalogue_key: str) -> 
 class SamFile(Section):
     """The social accounting matrix. A study with no [sam] is about Iran."""
 
-    file: str = key(..., "SAM file", "The SAM, in any layout.", "file")
-    sheet: str | None = key(None, "Sheet", "Needed where several sheets hold a SAM.", unset="found")
-    accounts: str | None = key(
-        None, "Accounts file", "A table of the accounts' roles.", "file", "its Accounts sheet"
+    file: str = key(..., "SAM file", "The SAM's file, in any layout.", "file")
+    sheet: str | None = key(
+        None, "Sheet", "The sheet to read, if several hold a SAM.", unset="detected"
     )
-    unit: str = key("SAM units", "Unit", "As the report prints it, such as billion naira.")
-    unit_fa: str = key("", "Unit in Persian", "The same, for a Persian report.")
+    accounts: str | None = key(
+        None,
+        "Accounts file",
+        "A table that gives each account's role.",
+        "file",
+        "its Accounts sheet",
+    )
+    unit: str = key(
+        "SAM units", "Unit", "The SAM's unit as the report prints it, such as billion naira."
+    )
+    unit_fa: str = key("", "Unit in Persian", "The SAM's unit in a Persian report.")
 
     @property
     def shown_unit(self) -> Label:
@@ -51,36 +59,42 @@ class SamFile(Section):
 
 
 class Outlook(Section):
-    """A sheet with a row a year. Each filled column takes the place of the key that heads it."""
+    """[Forecasts from a spreadsheet](study.md#forecasts-from-a-spreadsheet)."""
 
     file: str | None = key(
-        None, "Forecast file", "A workbook or CSV with a row a year.", "file", "the SAM's"
+        None, "Forecast file", "A workbook or CSV with a row for each year.", "file", "the SAM's"
     )
     sheet: str = key(
-        OUTLOOK_SHEET, "Forecast sheet", "Its filled columns take the place of the study's keys."
+        OUTLOOK_SHEET,
+        "Forecast sheet",
+        "The forecast's sheet. Each filled column replaces the key that heads it.",
     )
 
 
 class Years(Section):
-    """The years that are solved and reported."""
+    """The study's horizon."""
 
     base: Year = key(0, "Base year", "The SAM's year, in any calendar.")
     last: Year | None = key(
         None,
         "Last year",
-        "At most 300 years on. The base year gives a one-year study.",
+        "The last year reported, up to 300 years after the base year. The base year itself gives a"
+        " one-year study.",
         unset="base + 30",
     )
     lookahead: int = key(
         10,
         "Further years that savers foresee",
-        "They are solved, but not reported.",
+        "Savers foresee this many further years, which are solved but not reported.",
         "years",
         ge=0,
         le=100,
     )
     report: list[Year] = key(
-        [], "Report years", "The years of the comparison tables.", unset="four, spread out"
+        [],
+        "Report years",
+        "The years of the comparison tables.",
+        unset="four, spread over the study",
     )
 
     @property
@@ -106,34 +120,55 @@ class Years(Section):
 
 
 class Economy(Section):
-    """Growth, saving and the movement of capital."""
+    """Growth, saving and capital."""
 
     gdp_growth: Growth = key(
-        Yearly((0.03,)), "Baseline GDP growth", "Growth over the year before.", "a_year"
+        Yearly((0.03,)),
+        "Baseline GDP growth",
+        "The baseline's GDP growth over the year before. In the sector model, it excludes oil.",
+        "a_year",
     )
     population_growth: Growth = key(
-        Yearly((0.02,)), "Population growth", "Labour supply grows with it.", "a_year"
+        Yearly((0.02,)),
+        "Population growth",
+        "Yearly growth of population and labour supply.",
+        "a_year",
     )
     depreciation: float = key(
-        0.042, "Depreciation", "Of private and public capital.", "a_year", ge=0, lt=1
+        0.042,
+        "Depreciation",
+        "Yearly depreciation of private and public capital.",
+        "a_year",
+        ge=0,
+        lt=1,
     )
     time_preference: float = key(
-        0.05, "Time preference", "The rate at which welfare is discounted.", "a_year", ge=0, lt=1
+        0.05,
+        "Time preference",
+        "The yearly rate at which welfare is discounted.",
+        "a_year",
+        ge=0,
+        lt=1,
     )
     capital_gdp_ratio: float | None = key(
         None,
         "Private capital",
-        "In the base year.",
+        "Private capital over GDP in the base year.",
         "of_base_gdp",
-        "its investment over mean growth plus depreciation",
+        "investment / (mean growth + depreciation)",
         gt=0,
         le=20,
     )
     saving: Literal["ramsey", "fixed"] = key(
-        "ramsey", "Households' saving", "Households look ahead, or keep the SAM's saving rates."
+        "ramsey",
+        "Households' saving",
+        "Whether households look ahead or keep the SAM's saving rates.",
     )
     ramsey_households: list[str] = key(
-        [], "Households that look ahead", "The others keep their saving rates.", unset="all"
+        [],
+        "Households that look ahead",
+        "The households that look ahead. The others keep their saving rates.",
+        unset="all",
     )
     investment_mobility: float = key(
         1.0,
@@ -145,69 +180,84 @@ class Economy(Section):
     capital_mobility: Elasticity = key(
         0.1,
         "Mobility of installed capital",
-        "How far it moves to where it earns more. At 0 it stays put, and investment may swing.",
+        "How readily installed capital moves to higher returns. At 0 it stays put, and investment "
+        "may swing.",
     )
     learning_by_doing: Share = key(
         0.03,
         "Learning by doing",
-        "Yearly productivity lost for each unit of fall in the traded sectors' share of jobs.",
+        "At 0.03, productivity falls 0.03% a year for each point that traded sectors' share of "
+        "jobs is below the baseline's.",
     )
     foreign_saving: Annotated[Yearly, Between(-1, 1)] | None = key(
         None,
         "Change in foreign saving",
-        "Money from abroad beyond the base year's share, in the baseline and every scenario.",
+        "Extra inflows from abroad, as a share of trend GDP, in the baseline and every scenario.",
         "of_trend_gdp",
     )
     sector_growth: dict[str, Growth] = key(
         {},
         "Baseline growth by sector",
-        "By activity, as in { a-oil = 0.01 }: its sales grow so, and its productivity adjusts.",
+        "Yearly growth of an activity's sales in the baseline, as in { a-oil = 0.01 }. Its "
+        "productivity adjusts.",
         "a_year",
     )
     oil_keeps_pace: bool = key(
         False,
         "Oil keeps pace",
-        "In the windfall model's baseline, oil grows as GDP does. As a sector it follows its "
-        "own path.",
+        "Whether oil grows with GDP in the windfall model's baseline. The sector model ignores "
+        "this.",
     )
     productivity_growth: dict[str, Growth] = key(
-        {}, "Productivity growth by sector", "By activity, beyond the common level.", "a_year"
+        {},
+        "Productivity growth by sector",
+        "By activity, yearly productivity growth beyond the economy's.",
+        "a_year",
     )
 
 
 class Elasticities(Section):
-    """The SAM's workbook can set all but `investment` account by account, and its values win."""
+    """The SAM's workbook can override all but `investment`, account by account."""
 
     value_added: float = key(
         0.8,
         "Between factors",
-        "How easily labour and capital replace each other. 0 is taken as 0.01.",
+        "How easily labour and capital replace each other. 0 is read as 0.01.",
         ge=0,
         le=100,
     )
     armington: Elasticity = key(
-        2.0, "Between imports and home goods", "How readily buyers turn to cheaper imports."
+        2.0,
+        "Between imports and home goods",
+        "How readily buyers switch between imports and home goods.",
     )
     transformation: Elasticity = key(
-        2.0, "Between exports and home sales", "How readily producers turn to the dearer market."
+        2.0,
+        "Between exports and home sales",
+        "How readily producers switch between exports and home sales.",
     )
     aggregation: float = key(
         4.0,
         "Between makers of one good",
-        "How alike their products are. 0 is taken as 0.01.",
+        "How readily buyers switch between producers of one good. 0 is read as 0.01.",
         ge=0,
         le=100,
     )
     investment: Elasticity = key(
-        1.0, "Between investment goods", "How readily investors turn to the cheaper ones."
+        1.0, "Between investment goods", "How readily investors switch between investment goods."
     )
     income: float = key(
-        1.0, "Of demand to income", "Each household's are rescaled to average 1.", ge=0, le=100
+        1.0,
+        "Of demand to income",
+        "The income elasticity of demand. Each household's elasticities are rescaled to average 1.",
+        ge=0,
+        le=100,
     )
     frisch: float = key(
         -2.0,
         "Frisch parameter",
-        "Minus all spending over spending beyond subsistence.",
+        "Minus the ratio of all spending to spending beyond subsistence. At -2, half is for "
+        "subsistence.",
         ge=-100,
         le=-1,
     )
@@ -217,33 +267,39 @@ class PublicCapital(Section):
     """Roads, power and the like, which raise productivity outside oil."""
 
     investment_share: float = key(
-        0.17, "Public share of investment", "Of investment before any oil money.", gt=0, lt=1
+        0.17,
+        "Public share of investment",
+        "The public share of investment, before any oil money.",
+        gt=0,
+        lt=1,
     )
     output_elasticity: Share = key(
         0.10,
         "Output elasticity of public capital",
-        "The per cent by which 1% more public capital raises productivity. GDP gains rest on it.",
+        "The per cent by which 1% more public capital raises productivity. Gains in GDP rest on "
+        "it.",
     )
     efficiency: float = key(
         0.625,
         "Efficiency of public investment",
-        "The share of ordinary public investment that becomes capital. Less of a surge does.",
+        "The share of ordinary public investment that becomes capital. A surge wastes more.",
         gt=0,
         le=1,
     )
     gdp_ratio: float | None = key(
         None,
         "Public capital",
-        "In the base year.",
+        "Public capital over GDP in the base year.",
         "of_base_gdp",
-        "what is built over mean growth plus depreciation",
+        "capital built / (mean growth + depreciation)",
         gt=0,
         le=10,
     )
     upkeep: float = key(
         0.0,
         "Upkeep",
-        "The share of its value that more public capital adds to government consumption.",
+        "The yearly running cost of added public capital, as a share of its value. It adds to "
+        "government consumption.",
         "a_year",
         ge=0,
         le=0.5,
@@ -251,17 +307,18 @@ class PublicCapital(Section):
     favours: dict[str, Annotated[float, Field(ge=0, le=10)]] = key(
         {},
         "Weights of sectors in the gain",
-        "By activity, a multiple of the output elasticity, as in { a-agriculture = 2 }.",
+        "Multiplies output_elasticity for an activity, as in { a-agriculture = 2 }.",
     )
 
 
 class Closure(Section):
-    """What adjusts in a scenario. What is fixed holds to the baseline's path."""
+    """[What adjusts](study.md#closure) in a scenario. What is fixed follows the baseline."""
 
     investment: Literal["saving-driven", "fixed"] = key(
         "saving-driven",
         "Investment",
-        "If it is fixed, saving rates adjust by equal points, and there is no Ramsey saving.",
+        "If investment is fixed, saving rates adjust by equal points, and households do not look "
+        "ahead.",
     )
     government: Literal[
         "saving-adjusts",
@@ -272,18 +329,23 @@ class Closure(Section):
         "fund-adjusts",
     ] = key("saving-adjusts", "Government budget", "What closes a gap in the ordinary budget.")
     exchange_rate: Literal["flexible", "fixed"] = key(
-        "flexible", "Exchange rate", "If it is fixed to consumer prices, foreign saving adjusts."
+        "flexible",
+        "Exchange rate",
+        "If the exchange rate is fixed relative to consumer prices, foreign saving adjusts.",
     )
     labour: Literal["full-employment", "fixed-real-wage"] = key(
         "full-employment", "Labour market", "If the real wage is fixed, employment adjusts."
     )
     fixed_wage_labour: list[str] = key(
-        [], "Labour with a fixed real wage", "Other labour stays fully employed.", unset="all"
+        [],
+        "Labour with a fixed real wage",
+        "The labour accounts whose real wage is fixed. Others stay fully employed.",
+        unset="all",
     )
     numeraire: float = key(
         1.0,
         "Consumer price index",
-        "The unit of account. No result depends on it.",
+        "The level of consumer prices. No result depends on it.",
         ge=1e-3,
         le=1e3,
     )
@@ -293,8 +355,8 @@ class Settings(Section):
     """A study without its scenarios; also a scenario's own view, with its overrides."""
 
     format: int = key(FORMAT, "Format", "The version of this file format.")
-    title: str = key("Uses of an oil windfall", "Title", "Of the report.")
-    title_fa: str = key("", "Title in Persian", "The same, for a Persian report.")
+    title: str = key("Uses of an oil windfall", "Title", "The report's title.")
+    title_fa: str = key("", "Title in Persian", "The title in a Persian report.")
     sam: SamFile = Field(title="The SAM")
     outlook: Outlook = Field(default_factory=Outlook, title="The Outlook sheet")
     years: Years = Field(default_factory=Years, title="Years")

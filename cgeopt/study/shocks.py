@@ -13,7 +13,7 @@ _ADDED = ("export_cost", "import_cost", "consumption_tax")
 
 
 class Shock(Section):
-    """`shocks` is a list, in a scenario or at the top of the study. The baseline has none."""
+    """A list of [shocks](study.md#shocks), for one scenario or all. The baseline has none."""
 
     on: Literal[
         "export_price",
@@ -30,25 +30,30 @@ class Shock(Section):
         "oil_exports",
         "export_cost",
         "import_cost",
-    ] = key(..., "Kind of shock", "What it changes.")
+    ] = key(..., "Kind of shock", "What the shock changes.")
     accounts: list[str] = key(
-        [], "Accounts", "The commodities, activities or institutions that it hits.", unset="all"
+        [],
+        "Accounts",
+        "The commodities, activities or institutions that the shock hits.",
+        unset="all",
     )
     scale: Annotated[Yearly, Between(0, 100)] | None = key(
-        None, "Multiple", "It multiplies the baseline's value: 1.1 is a rise of 10%."
+        None, "Multiple", "Multiplies the baseline's value: 1.1 is a rise of 10%."
     )
     add: Annotated[Yearly, Between(-1, 10)] | None = key(
-        None, "Addition", "It adds to the baseline's value: 0.05 is five points."
+        None, "Addition", "Adds to the baseline's value: 0.05 is five points."
     )
     first_year: int | None = key(
         None,
         "First year",
-        "Of the shock.",
-        unset="its table's first, or oil.first_year",
+        "The shock's first year.",
+        unset="the first in its table by year, or oil.first_year",
         ge=0,
         le=9999,
     )
-    last_year: int | None = key(None, "Last year", "Of the shock.", unset="never", ge=0, le=9999)
+    last_year: int | None = key(
+        None, "Last year", "The shock's last year.", unset="never", ge=0, le=9999
+    )
 
     @property
     def size(self) -> Yearly:

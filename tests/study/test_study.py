@@ -127,15 +127,14 @@ def test_the_reference_page_is_what_the_schema_says():
     assert page.read_text(encoding="utf-8") == key_reference.page(), "run scripts/key_reference.py"
 
 
-def test_the_reference_rewords_only_what_the_schema_has():
-    wording, keys = key_reference.WORDING, study_keys()
-    assert wording["keys"].keys() <= keys.keys()
-    assert wording["tables"].keys() <= {
-        *study_tables(),
-        "scenarios",
-        *(f"rules.{n}" for n in RULES),
-    }
-    assert wording["defaults"].keys() <= {key.unset for key in keys.values()}
+def test_a_meaning_is_plain_text_that_says_any_unit_the_reference_leaves_out():
+    for name, key in study_keys().items():
+        assert not re.search(r"`|\]\(|\|", key.meaning + key.unset), name
+        assert not key.meaning.startswith(("Of ", "The same,")), name
+        assert key_reference.SAID_IN_MEANINGS.get(key.unit, "") in key.meaning.replace(
+            "Year", "year"
+        ), name
+    assert all(about for _, about in study_tables().values())
 
 
 def test_every_key_is_described_in_both_languages():
