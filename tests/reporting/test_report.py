@@ -3,6 +3,7 @@ import io
 import subprocess
 import sys
 import zipfile
+from itertools import pairwise
 
 import numpy as np
 import openpyxl
@@ -235,3 +236,63 @@ def test_a_narrow_chart_has_fewer_ticks():
     chart = Scatter("T", [Trace("a", [0.0001, 0.0007], [1, 2])])
     narrow, wide = (len(plan(chart, Look(), width).x_scale.ticks) for width in (240, 900))
     assert narrow <= 3 < wide
+
+
+def printed_pages(blocks, folder):
+    write_workbook(Report("T", [Sheet("S", blocks)]), folder / "r.xlsx")
+    sheet = assert_sound(folder / "r.xlsx")["S"]
+    edges = [0, *(page.id for page in sheet.row_breaks.brk), sheet.max_row]
+    first_column = [row[0] for row in sheet.values]
+    return sheet, [first_column[start:end] for start, end in pairwise(edges)]
+
+
+def long_table(count, sections=0):
+    names = [f"row {number}" for number in range(count)]
+    parts = [f"part {number * sections // count}" for number in range(count)]
+    index = pd.MultiIndex.from_arrays([parts, names]) if sections else pd.Index(names)
+    return Table(pd.DataFrame({"x": 1.0}, index.set_names([None] * bool(sections) + ["Head"])))
+
+
+@pytest.mark.parametrize(("count", "sections"), [(50, 0), (200, 0), (50, 5), (200, 2), (200, 20)])
+def test_a_long_table_fills_its_pages_and_has_its_header_on_each(tmp_path, count, sections):
+    blocks = [Lines("L", paths()), long_table(count, sections), Table(paths())]
+    _, pages = printed_pages(blocks, tmp_path)
+    rows = [[text for text in page if str(text).startswith("row")] for page in pages]
+    assert [text for page in rows for text in page] == [f"row {n}" for n in range(count)]
+    assert len(rows[0]) >= 20
+    assert all(page[0] == "Head" for page, own in zip(pages[1:], rows[1:], strict=True) if own)
+    assert all(page.count("Head") <= 1 for page in pages)
+    assert not any(str(page[-1]).startswith(("part", "Head")) for page in pages)
+
+
+def test_a_short_table_stays_on_one_page(tmp_path):
+    _, pages = printed_pages([long_table(22) for _ in range(5)], tmp_path)
+    assert len(pages) > 1
+    assert all(page.count("row 0") == page.count("row 21") for page in pages)
+
+
+def test_a_series_that_ends_its_sheet_is_unbroken(tmp_path):
+    sheet, pages = printed_pages([Table(paths()), Lines("L", paths()), long_table(200)], tmp_path)
+    assert sheet.print_title_rows
+    assert sum(page.count("Head") for page in pages) == 1
+
+
+def test_a_table_wider_than_paper_parts_between_its_spanning_headers(tmp_path):
+    columns = pd.MultiIndex.from_product([list("abcd"), [f"column {n}" for n in range(9)]])
+    sheet, _ = printed_pages([Table(pd.DataFrame(1.5, range(3), columns))], tmp_path)
+    assert {page.id % 9 for page in sheet.col_breaks.brk} == {1}
+
+
+def test_zero_has_no_exponent():
+    assert cell_format(0.0, "0.0E+00") == "0"
+
+
+def test_persian_and_latin_text_each_keep_their_direction(tmp_path):
+    line, title = '{ rule = "tiers" }', "رفاه در «مصرف»"
+    blocks = [Table(pd.DataFrame({"x": [line]})), Lines(title, paths(["DSGE خطی", "مصرف"]))]
+    write_workbook(Report("T", [Sheet("S", blocks)], language="fa"), tmp_path / "r.xlsx")
+    shown, data = assert_sound(tmp_path / "r.xlsx")
+    (cell,) = (cell for row in shown.iter_rows() for cell in row if cell.value == line)
+    assert cell.alignment.readingOrder == 1
+    assert shown._charts[0].title.tx.rich.p[0].r[0].t == f"\u202b{title}\u202c"
+    assert {"\u202bDSGE خطی\u202c", "مصرف"} <= set(texts(data))

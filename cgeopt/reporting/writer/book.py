@@ -12,7 +12,7 @@ from xlsxwriter.exceptions import FileCreateError
 from cgeopt import __version__
 from cgeopt.messages import Words
 from cgeopt.reporting.writer.style import INK
-from cgeopt.reporting.writer.text import local_format, printable, shorten
+from cgeopt.reporting.writer.text import directed, local_format, printable, shorten
 
 Worksheet = Any
 
@@ -45,8 +45,10 @@ class Book:
         sheet.set_paper(_A4)
         sheet.set_margins(left=0.5, right=0.5, top=0.5, bottom=0.7)
         # In a footer "&" starts a code; the space keeps a leading digit out of the font size.
-        words = shorten(" ".join(printable(footer).split()), 80).replace("&", "&&")
-        sheet.set_footer(f"&L&8 {words.replace('&[', '& [')}&R&8 &A   &P / &N")
+        words = directed(shorten(" ".join(printable(footer).split()), 80)).replace("&", "&&")
+        # LibreOffice prints a name that mixes Persian and Latin letters over the page number.
+        tab = "&A   " if directed(sheet.name) == sheet.name else ""
+        sheet.set_footer(f"&L&8 {words.replace('&[', '& [')}&R&8 {tab}&P / &N")
         return sheet
 
     def _free_name(self, wanted: str) -> str:

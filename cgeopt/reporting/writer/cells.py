@@ -39,7 +39,7 @@ class Cell:
 
     @property
     def stretch(self) -> float:
-        """How much wider than Calibri its font is. Only right-to-left text has a reading order."""
+        """How much wider than Calibri its font is. A reading order marks a right-to-left sheet."""
         return 1.25 if "reading_order" in self.look else 1.0
 
     @property
@@ -114,7 +114,8 @@ def _header(table: Table, stub: list[str], is_text: list[bool], words: Words) ->
     look |= {"left": 1, "bottom": 1, "border_color": style.WHITE}
     spans = [Cell("", _HEADER) for _ in stub]
     for name, group in groupby(key[0] for key in keys):
-        spans.append(Cell(_label(name, words), look, len(list(group)), is_header=True))
+        label = _label(name, words)
+        spans.append(Cell(label, look if label else _HEADER, len(list(group)), is_header=True))
     return [spans, names]
 
 
@@ -141,7 +142,9 @@ def _body(
         for column, code, text, heat in zip(columns, codes, is_text, shaded, strict=True):
             value = column[position]
             if isinstance(value, str):
-                row.append(Cell(value, look | _side(text, words)))
+                # A formula, or a line to copy into a study, keeps its own direction.
+                latin = {"reading_order": 1} if words.right_to_left and value.isascii() else {}
+                row.append(Cell(value, look | _side(text, words) | latin))
                 continue
             shown = padded(cell_format(value, table.row_formats.get(key, code)))
             number = look | {"align": "right", "num_format": shown}

@@ -9,7 +9,7 @@ import numpy as np
 from cgeopt.reporting.writer.book import Book, Worksheet, write_text
 from cgeopt.reporting.writer.plot import DrawnSeries, Plot, Scale, Values
 from cgeopt.reporting.writer.style import INK, MUTED, NAVY, RULE, WHITE, Pen
-from cgeopt.reporting.writer.text import local_format
+from cgeopt.reporting.writer.text import directed, local_format
 
 Reference = list[Any]  # sheet name, first row, first column, last row, last column
 
@@ -39,7 +39,7 @@ class ChartData:
     def labels(self, name: str, labels: Sequence[str]) -> Reference:
         style = self._book.format(bold=True, align="right", shrink=True)
         for column, label in enumerate(labels, start=1):
-            write_text(self._sheet, self._row, column, label, style)
+            write_text(self._sheet, self._row, column, directed(label), style)
         return self._close(name, len(labels))
 
     def numbers(self, name: str, values: Values) -> Reference:
@@ -54,7 +54,7 @@ class ChartData:
         return {"name": name, "values": self.numbers(series.name or " ", values)}
 
     def _close(self, name: str, count: int) -> Reference:
-        write_text(self._sheet, self._row, 0, name, self._book.format(shrink=True))
+        write_text(self._sheet, self._row, 0, directed(name), self._book.format(shrink=True))
         self._row += 1
         return [self._sheet.name, self._row - 1, 1, self._row - 1, max(count, 1)]
 
@@ -210,4 +210,4 @@ def _number_axis(scale: Scale, name: str, book: Book) -> dict[str, Any]:
 
 def _literal(title: str) -> str:
     """XlsxWriter reads a title like Sheet!A1 as a formula; an unseen joiner stops that."""
-    return title.replace("!", "!\u2060")
+    return directed(title).replace("!", "!\u2060")

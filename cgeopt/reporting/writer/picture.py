@@ -15,7 +15,7 @@ from cgeopt.reporting.blocks import Grid
 from cgeopt.reporting.charts import Chart
 from cgeopt.reporting.writer.plot import DrawnSeries, Plot, Scale, plan
 from cgeopt.reporting.writer.style import INK, MUTED, RULE, WHITE, Look
-from cgeopt.reporting.writer.text import displayed, printable, text_width, wrap
+from cgeopt.reporting.writer.text import directed, displayed, printable, text_width, wrap
 
 _PIXELS_PER_INCH = 96
 _SHARPNESS = 1.5
@@ -81,7 +81,8 @@ def render(figure: Chart | Grid, look: Look, width: int = 900) -> tuple[bytes, i
 
 
 def _fit(text: str, width: float, size: float) -> str:
-    return "\n".join(wrap(printable(text), width / _WIDER_FONT, size, bold=size > 9))
+    lines = wrap(printable(text), width / _WIDER_FONT, size, bold=size > 9)
+    return "\n".join(map(directed, lines))
 
 
 def _legend(owner: Any, entries: list[tuple[Any, DrawnSeries]], width: float, **place: Any) -> None:
@@ -94,7 +95,7 @@ def _legend(owner: Any, entries: list[tuple[Any, DrawnSeries]], width: float, **
     legend = owner.legend([h for h, _ in entries], blanks, ncols=columns, frameon=False, **place)
     # Named afterwards, since a legend drops a name that starts with an underscore.
     for text, name in zip(legend.get_texts(), names, strict=True):
-        text.set_text(name)
+        text.set_text(directed(name))
 
 
 def _draw(axes: Axes, plot: Plot, look: Look, width: float) -> list[tuple[Any, DrawnSeries]]:

@@ -16,7 +16,7 @@ from cgeopt.reporting.writer.text import displayed, fixed_format, printable, sho
 Values = NDArray[np.float64]
 
 _NOISE = 1e-9  # a range smaller than this, relative to its values or to 1, is rounding error
-_LONGEST_LABEL = 48
+_LONGEST_LABEL = 60
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,8 @@ _WIDTHS = {
 }
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _WORDS_AND_DIGITS = re.compile("[ء-ی][ :،]*[۰-۹]|[۰-۹] *[ء-ی]")
+_PERSIAN = re.compile("[ء-ی]")
+_NEEDS_DIRECTION = re.compile("[A-Za-z«»()\u200e]")
 _PLAIN_LIMIT = 1e15  # beyond it Excel has no more digits to show
 
 
@@ -29,6 +31,12 @@ def printable(value: object) -> str:
     # LibreOffice garbles Persian words with digits among them, unless a direction mark follows.
     mixed = not text.isascii() and _WORDS_AND_DIGITS.search(text)
     return f"{text}\u200f" if mixed and not text.endswith("\u200f") else text
+
+
+def directed(text: str) -> str:
+    """Persian for a chart or a footer, which run left to right whatever their sheet does."""
+    mixed = _PERSIAN.search(text) and _NEEDS_DIRECTION.search(text)
+    return f"\u202b{text}\u202c" if mixed else text
 
 
 def _other_width(letter: str) -> float:
@@ -114,6 +122,8 @@ def cell_format(value: float, code: str) -> str:
     """The format for this value: no sign on what rounds to zero, no run of meaningless digits."""
     if abs(value) >= _PLAIN_LIMIT:
         return "0.00E+00"
+    if value == 0 and "E+" in code:
+        return "0"
     if ";" in code and "E+" not in code:
         decimals, multiplier, _, _ = _parse(code)
         if round(value * multiplier, decimals) == 0:

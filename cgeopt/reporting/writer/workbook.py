@@ -2,7 +2,8 @@
 
 import io
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
@@ -24,7 +25,7 @@ from cgeopt.reporting.writer import layout, style
 from cgeopt.reporting.writer.book import Book, Worksheet, open_book, write_text
 from cgeopt.reporting.writer.cells import Cell, lay_out
 from cgeopt.reporting.writer.excel_charts import ChartData, native_chart
-from cgeopt.reporting.writer.plot import plan
+from cgeopt.reporting.writer.plot import Plot, plan
 from cgeopt.reporting.writer.text import printable
 
 _TITLE = {"font_size": 20, "bold": True, "font_color": style.NAVY}
@@ -77,6 +78,9 @@ class _Page:
         self.rows: list[layout.Row] = []
         self.images: dict[Chart | Grid, bytes] = {}
         self.repeated = 0  # the height of the rows that head every printed page
+        self.sideways = layout.is_sideways(list(self.tables.values()), edges[-1])
+        self.across, down = layout.PAPER_SIDEWAYS if self.sideways else layout.PAPER
+        self.page_height = down / min(self.across / min(edges[-1], layout.WIDEST_SIDEWAYS), 1)
 
     def write(self, title: str, subtitle: str) -> None:
         self.tab.hide_gridlines(2)
@@ -87,7 +91,7 @@ class _Page:
         self._text(subtitle, {"font_color": style.MUTED}, stays=True)
         for block in self.blocks:
             self._block(block)
-        self._set_up_printing()
+        self._draw()
 
     def _block(self, block: Block) -> None:
         if isinstance(block, Bullets | Caution) and not block.items:
@@ -118,10 +122,11 @@ class _Page:
         for item in items:
             self._text(item, {})
 
-    def _advance(self, height: float, stays: bool = False) -> None:
-        pixels = min(math.ceil(height), layout.TALLEST_ROW)
-        self.tab.set_row_pixels(len(self.rows), pixels)
-        self.rows.append(layout.Row(pixels, stays))
+    def _advance(
+        self, height: float, stays: bool = False, draw: Callable[[int], None] | None = None
+    ) -> layout.Row:
+        self.rows.append(layout.Row(min(math.ceil(height), layout.TALLEST_ROW), stays, draw))
+        return self.rows[-1]
 
     def _text(self, text: str, look: dict[str, Any], stays: bool = False) -> None:
         if text:
@@ -132,65 +137,73 @@ class _Page:
         look = {"text_wrap": True, "align": "left", **side, **look}
         return Cell(printable(text), look, self.span)
 
-    def _cells(self, cells: Sequence[Cell], stays: bool, last_column: int = 0) -> None:
-        """Write one row. Its last cell runs on to `last_column`, if that lies beyond it."""
-        row, column, height = len(self.rows), 0, float(layout.ROW)
+    def _cells(self, cells: Sequence[Cell], stays: bool, last_column: int = 0) -> layout.Row:
+        """Add one row. Its last cell runs on to `last_column`, if that lies beyond it."""
+        placed, column, height = [], 0, float(layout.ROW)
         for cell in cells:
             end = max(column + cell.span - 1, last_column if cell is cells[-1] else 0)
+            if isinstance(cell.value, str):
+                height = max(height, layout.text_height(cell, sum(self.widths[column : end + 1])))
+            placed.append((cell, column, end))
+            column = end + 1
+        return self._advance(height, stays, partial(self._write_cells, placed))
+
+    def _write_cells(self, placed: Sequence[tuple[Cell, int, int]], row: int) -> None:
+        for cell, column, end in placed:
             look = self.book.format(**cell.look)
             if end > column:
                 self.tab.merge_range(row, column, row, end, "", look)
             if isinstance(cell.value, str):
                 write_text(self.tab, row, column, cell.value, look)
-                height = max(height, layout.text_height(cell, sum(self.widths[column : end + 1])))
             else:
                 self.tab.write_number(row, column, cell.value, look)
-            column = end + 1
-        self._advance(height, stays)
 
     def _table(self, table: Table) -> None:
         cells = self.tables[table]
         self._text(table.title, _CAPTION, stays=True)
         self._text(table.unit, _QUIET, stays=True)
         last = self.span - 1 if cells.ends_in_text else 0
-        long = bool(cells.header) and len(cells.body) > 30
-        frozen = long and len(self.tables) == 1 and len(self.rows) < 10
-        runs = layout.runs(cells)
-        ends_sheet = long and len(runs) == 1 and table is self.blocks[-1]
-        for run in runs:
-            # A header that cannot be frozen stands again over each run of whole sections.
-            if run is runs[0] or not frozen:
-                for row in cells.header:
-                    self._cells(row, True, last)
-            if frozen and run is runs[0]:
-                self.tab.freeze_panes(len(self.rows), 0)
-            if (frozen or ends_sheet) and run is runs[0]:
-                self._repeat(len(cells.header))
-            for row in run:
-                self._cells(row, row is not run[-1] or (run is runs[-1] and bool(table.note)), last)
+        header = [self._cells(row, True, last) for row in cells.header]
+        below_header = len(self.rows)
+        body = [self._cells(row, True, last) for row in cells.body]
+        for row, its_cells in zip(body, cells.body, strict=True):
+            row.opens_section, row.header = len(its_cells) < cells.columns, header
+        layout.mark_partings(body, self.page_height)
+        # The printer can repeat one header a sheet, which leaves a series unbroken for copying.
+        if header and len(body) > 30:
+            frozen = len(self.tables) == 1 and below_header - len(header) < 10
+            if frozen:
+                self.tab.freeze_panes(below_header, 0)
+            if frozen or (table is self.blocks[-1] and not body[0].opens_section):
+                self.tab.repeat_rows(below_header - len(header), below_header - 1)
+                self.repeated = sum(row.height for row in header)
+                for row in body:
+                    row.header = ()
         self._text(table.note, _QUIET)
-
-    def _repeat(self, header_rows: int) -> None:
-        """The rows just written head every later printed page."""
-        self.tab.repeat_rows(len(self.rows) - header_rows, len(self.rows) - 1)
-        self.repeated = sum(row.height for row in self.rows[-header_rows:])
+        if self.rows:
+            self.rows[-1].stays_with_next = False
 
     def _grid(self, grid: Grid) -> None:
-        width = (self.width - 8 * (grid.columns - 1) - 4) // grid.columns
+        columns = min(grid.columns, max(len(grid.charts), 2))
+        width = (self.width - 8 * (columns - 1) - 4) // columns
         plots = [plot for chart in grid.charts if (plot := plan(chart, self.look, width)).series]
         if any(len(series.y) > layout.MOST_POINTS for plot in plots for series in plot.series):
             self._picture(grid)
             return
         self._text(grid.title, _CAPTION, stays=True)
-        for start in range(0, len(plots), grid.columns):
-            beside = plots[start : start + grid.columns]
+        for start in range(0, len(plots), columns):
+            beside = plots[start : start + columns]
             height = max(plot.height(width) for plot in beside)
-            for place, plot in enumerate(beside):
-                assert self.data is not None
-                chart = native_chart(self.book, self.data, plot, width, height)
-                at = {"x_offset": 1 + place * (width + 8), "y_offset": 2}
-                self.tab.insert_chart(len(self.rows), 0, chart, at | {"description": plot.title})
-            self._reserve(height)
+            assert self.data is not None
+            charts = [native_chart(self.book, self.data, plot, width, height) for plot in beside]
+            self._reserve(height, partial(self._insert_charts, charts, beside, width))
+
+    def _insert_charts(
+        self, charts: Sequence[Any], plots: Sequence[Plot], width: int, row: int
+    ) -> None:
+        for place, (chart, plot) in enumerate(zip(charts, plots, strict=True)):
+            at = {"x_offset": 1 + place * (width + 8), "y_offset": 2}
+            self.tab.insert_chart(row, 0, chart, at | {"description": plot.title})
 
     def _picture(self, figure: Chart | Grid) -> None:
         from cgeopt.reporting.writer.picture import render
@@ -198,32 +211,35 @@ class _Page:
         image, height = render(figure, self.look, self.width - 4)
         self.images[figure] = image
         options = {"image_data": io.BytesIO(image), "description": printable(figure.title)}
-        self.tab.insert_image(len(self.rows), 0, "picture.png", options)
-        self._reserve(height)
+        self._reserve(height, lambda row: self.tab.insert_image(row, 0, "picture.png", options))
 
-    def _reserve(self, height: int) -> None:
+    def _reserve(self, height: int, draw: Callable[[int], None]) -> None:
         """Empty rows for a drawing to stand on, ordinary in height so that scrolling is smooth."""
         rows = math.ceil((height + 6) / layout.ROW)
         for row in range(1, rows + 1):
-            self._advance(layout.ROW, stays=row < rows)
+            self._advance(layout.ROW, row < rows, draw if row == 1 else None)
 
-    def _set_up_printing(self) -> None:
-        total = sum(self.widths)
-        across, down = layout.PAPER
-        if total > layout.WIDEST_UPRIGHT:
+    def _draw(self) -> None:
+        """Divide the rows into printed pages, and write them."""
+        pages = layout.paginate(self.rows, self.page_height, self.repeated)
+        if self.sideways:
             self.tab.set_landscape()
-            across, down = layout.PAPER_SIDEWAYS
-        self.tab.print_area(0, 0, max(len(self.rows) - 1, 0), len(self.widths) - 1)
-        page = down / min(across / min(total, layout.WIDEST_SIDEWAYS), 1)
-        if total > layout.WIDEST_SIDEWAYS:
+        if sum(self.widths) > layout.WIDEST_SIDEWAYS:
             self.tab.repeat_columns(0)
-            self.tab.set_print_scale(math.floor(100 * across / layout.WIDEST_SIDEWAYS))
-        elif sum(row.height for row in self.rows) <= layout.SQUEEZE * page:
+            self.tab.set_v_pagebreaks(layout.column_breaks([*self.tables.values()], self.widths))
+            self.tab.set_print_scale(math.floor(100 * self.across / layout.WIDEST_SIDEWAYS))
+        elif sum(row.height for row in self.rows) <= layout.SQUEEZE * self.page_height:
             self.tab.fit_to_pages(1, 1)
-            return
+            pages = [self.rows]
         else:
             self.tab.fit_to_pages(1, 0)
-        self.tab.set_h_pagebreaks(layout.page_breaks(self.rows, page - self.repeated))
+        rows = [row for page in pages for row in page]
+        for number, row in enumerate(rows):
+            self.tab.set_row_pixels(number, row.height)
+            if row.draw:
+                row.draw(number)
+        self.tab.set_h_pagebreaks(list(accumulate(map(len, pages[:-1]))))
+        self.tab.print_area(0, 0, max(len(rows) - 1, 0), len(self.widths) - 1)
 
 
 class _ReportPage(_Page):
@@ -244,7 +260,9 @@ class _ReportPage(_Page):
         return sum(layout.text_height(cell, self.width) + 3 for cell in cells)
 
     def _list(self, cells: Sequence[Cell]) -> None:
-        row = len(self.rows)
+        self._advance(self._height(cells), draw=partial(self._write_list, cells))
+
+    def _write_list(self, cells: Sequence[Cell], row: int) -> None:
         look, small = self.book.format(**cells[0].look), self.book.format(font_size=3)
         if self.span > 1:
             self.tab.merge_range(row, 0, row, self.span - 1, "", look)
@@ -254,4 +272,3 @@ class _ReportPage(_Page):
             self.tab.write_rich_string(row, 0, look, first, *runs, look)
         else:
             write_text(self.tab, row, 0, first, look)
-        self._advance(self._height(cells))
