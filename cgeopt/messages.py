@@ -12,6 +12,7 @@ import re
 import tomllib
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
+from decimal import Decimal
 from difflib import get_close_matches
 from functools import cache, cached_property
 from numbers import Real
@@ -24,6 +25,7 @@ from cgeopt.errors import InputError
 ENGLISH = "en"
 CATALOGUES = Path(__file__).with_name("languages")
 _MOST_NAMES = 6
+_LATIN_THEN_DIGITS = re.compile("[A-Za-z](?:[»)](?=[،؛:]? +[۰-۹])|(?=[،؛] +[۰-۹]))")
 
 
 def languages() -> list[str]:
@@ -133,7 +135,9 @@ class Words:
         texts = (_table(code, table).get(n) for code in (self.language, ENGLISH) for n in names)
         if (text := next((each for each in texts if each is not None), None)) is None:
             raise KeyError(f"No catalogue has '{key}'.")
-        return self._fill(self._reworded(text), facts)
+        said = self._fill(self._reworded(text), facts)
+        # Without the mark, a number after a Latin name joins it and is drawn on the wrong side.
+        return _LATIN_THEN_DIGITS.sub("\\g<0>\u200f", said) if self.right_to_left else said
 
     def get(self, key: str) -> Any:
         """A catalogue's entry as it is written, or None."""
@@ -219,13 +223,14 @@ class Words:
             value, form = 100 * value, "z.4g"
         if form == "amount":
             form = f"z,.{amount_decimals(value)}f" if 1e-5 <= abs(value) < 1e15 else ".3g"
-        return self.number(format(value, form or ("g" if isinstance(value, float) else "")))
+        return self.number(_written(value, form or ("g" if isinstance(value, float) else "")))
 
     def _list(self, items: list[str], form: str) -> str:
         if form in ("sentences", "lines"):
             return (" " if form == "sentences" else "\n").join(filter(None, items))
         if form in ("", "names") or form.isdecimal():
             most = int(form) if form.isdecimal() else _MOST_NAMES
+            most += len(items) == most + 1  # the name is no longer than "1 more"
             rest = len(items) - most
             items = [self("common.quoted", name=item) for item in items[:most]]
             items += [self("common.more", count=rest)] if rest > 0 else []
@@ -235,6 +240,15 @@ class Words:
 
 
 _ENGLISH = Words()
+
+
+def _written(value: Any, form: str) -> str:
+    """As `format` gives it, but with no exponent unless that is asked for or saves many zeros."""
+    text = format(value, form)
+    if not (form.endswith("g") and "e" in text and 1e-6 <= abs(value) < 1e15):
+        return text
+    plain = format(value, ",.0f") if abs(value) >= 1 else format(Decimal(text), "f")
+    return "+" * text.startswith("+") + plain
 
 
 def is_warning(note: str) -> bool:

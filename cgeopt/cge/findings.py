@@ -10,9 +10,9 @@ from cgeopt.cge import fiscal_findings as fiscal
 from cgeopt.cge.poverty_findings import who_escapes
 from cgeopt.cge.reform import where_revenue_goes
 from cgeopt.cge.why import SOURCES
-from cgeopt.messages import Message, amount_decimals, finding
+from cgeopt.messages import Message, Words, amount_decimals, finding
 from cgeopt.study.fiscal import SPENDING_USES
-from cgeopt.study.scenarios import BASELINE
+from cgeopt.study.scenarios import BASELINE, Scenario
 from cgeopt.study.study import Study
 
 if TYPE_CHECKING:
@@ -101,6 +101,20 @@ def verdict_on(run: "Simulation") -> Iterator[Message]:
     yield from fiscal.winner_on_credit(run)
 
 
+def rule_in_words(scenario: Scenario) -> Iterator[Message]:
+    """What a scenario's rule does, and how soon."""
+    said = scenario.rule.described()
+    if scenario.covers_all and Words().get(f"rule_for_all.{said.kind}"):
+        said = Message(f"rule_for_all.{said.kind}", **said.facts)
+    elif said.kind == "permanent-income" and (growth := said.facts["growth"]) <= 0:
+        said = Message("rule.falling-income" if growth else "rule.level-income", fall=-growth)
+    yield said
+    if scenario.covers_all and said.key.startswith("rule."):
+        yield Message("scenario.covers_all")
+    if scenario.phase_in < 1:
+        yield Message("scenario.phase_in", share=scenario.phase_in)
+
+
 def is_pegged(study: Study) -> bool:
     return any(each.settings.closure.exchange_rate == "fixed" for each in study.scenarios)
 
@@ -152,7 +166,9 @@ def _windfall(run: "Simulation") -> Iterator[Message]:
 def _with_return(run: "Simulation", year: int) -> Iterator[Message]:
     if run.money("fund_return").loc[year].any():
         changes = _shown(run, run.change("national_income")).loc[year]
-        yield ranking(Message("finding.national_income"), changes)
+        owes = run.levels("extra_interest").loc[year].any()
+        key = "finding.national_income_with_debt" if owes else "finding.national_income"
+        yield ranking(Message(key), changes)
 
 
 def _sources(run: "Simulation", year: int) -> Iterator[Message]:

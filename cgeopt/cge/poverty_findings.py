@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from cgeopt.messages import Message
 
 if TYPE_CHECKING:
@@ -15,6 +17,11 @@ def people_decimals(run: "Simulation") -> int:
     return 1 if millions >= 50 else 2 if millions >= 5 else 3 if millions >= 0.5 else 4
 
 
+def gini_moves(run: "Simulation") -> bool:
+    """With one household group it seldom can, and then only repeats what was assumed."""
+    return bool(np.ptp(run.levels("gini").to_numpy()) > 1e-6)
+
+
 def who_escapes(run: "Simulation") -> Iterator[str]:
     """The scenarios with the fewest and the most poor in the last report year."""
     if run.people is None or not run.compared:
@@ -23,7 +30,7 @@ def who_escapes(run: "Simulation") -> Iterator[str]:
     poor, gini = run.levels("poor_people"), run.levels("gini").loc[year]
     extra = poor[run.compared].sub(poor[run.reference], axis=0).round(places)
     yield Message(
-        "poverty.reference",
+        "poverty.reference" if gini_moves(run) else "poverty.reference_alone",
         year=year,
         people=poor.at[year, run.reference],
         places=places,
@@ -54,4 +61,5 @@ def _who_they_are(run: "Simulation", scenario: str, year: int) -> Iterator[str]:
             people=escaped.max(),
             places=people_decimals(run),
         )
-    yield Message("poverty.its_gini", gini=run.levels("gini").at[year, scenario])
+    if gini_moves(run):
+        yield Message("poverty.its_gini", gini=run.levels("gini").at[year, scenario])

@@ -10,7 +10,7 @@ from cgeopt.dsge.foresight import ForeseenPath
 from cgeopt.dsge.model import full_name, label, translatable
 from cgeopt.dsge.solution import Solution
 from cgeopt.dsge.solving.failure import is_caution
-from cgeopt.messages import Message, finding, lines, sentences
+from cgeopt.messages import Message, amount_decimals, finding, lines, sentences
 from cgeopt.refusals import cut_short
 
 if TYPE_CHECKING:
@@ -100,9 +100,11 @@ def findings(results: "Results") -> list[str]:
         said[Message("dsge_topic.runs")] = _about_runs(results)
     for comparison in results.comparisons:
         panel, shock = comparison.panels[0], label(model, comparison.experiment.shock)
+        sizes = {translatable(name): max(path, key=abs) for name, path in panel.paths.items()}
+        places = max(amount_decimals(max(sizes.values(), key=abs)) - 1, 0)
         peaks = [
-            Message("dsge_finding.peak", size=max(path, key=abs), scenario=translatable(name))
-            for name, path in panel.paths.items()
+            Message("dsge_finding.peak", size=size, places=places, scenario=name)
+            for name, size in sizes.items()
         ]
         said[comparison.experiment.name] = Message(
             "dsge_finding.peaks", shock=shock, name=panel.title, unit=panel.unit, peaks=peaks

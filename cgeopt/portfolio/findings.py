@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from cgeopt.messages import Message, finding
+from cgeopt.messages import Label, Message, finding
+from cgeopt.portfolio.examples import EXAMPLES
 from cgeopt.portfolio.names import AT_SAME_RETURN, CHOSEN, IGNORING_OIL, LEAST, shown_names
 from cgeopt.portfolio.problem import Problem
 from cgeopt.portfolio.returns.basis import in_words
@@ -18,6 +19,17 @@ _MOST_NAMED = 6
 _VISIBLE = 0.0005
 
 
+def labelled(problem: Problem, name: str) -> str:
+    """An asset or allocation. Those of a bundled example have names in other languages."""
+    bundled = set(problem.inputs) & set(EXAMPLES.values())
+    return Label(name, key=f"model_asset.{name}") if bundled and type(name) is str else name
+
+
+def portfolio_names(problem: Problem) -> dict[str, str]:
+    """What a reader sees for each portfolio."""
+    return shown_names(labelled(problem, name) for name in problem.allocations)
+
+
 def findings(choice: "Choice") -> Iterator[Message]:
     problem, ranges = choice.problem, choice.ranges
     yield finding(Message("portfolio_topic.portfolio"), _aim(choice))
@@ -28,10 +40,11 @@ def findings(choice: "Choice") -> Iterator[Message]:
         yield finding(Message("portfolio_topic.allocation"), *_allocation(choice, name))
     if ranges is not None and len(ranges) > 1:
         widest = (ranges["upper"] - ranges["lower"]).idxmax()
-        said = Message("portfolio_found.least_certain", name=widest, **ranges.loc[widest])
+        name = labelled(problem, widest)
+        said = Message("portfolio_found.least_certain", name=name, **ranges.loc[widest])
         yield finding(Message("portfolio_topic.uncertainty"), said)
     if test := choice.walk_forward:
-        risk, shown = test.figures[_risk(problem)].to_dict(), shown_names(problem.allocations)
+        risk, shown = test.figures[_risk(problem)].to_dict(), portfolio_names(problem)
         own = _rate(risk.pop(CHOSEN))
         rates = ((shown[name], _rate(value)) for name, value in risk.items())
         rivals = [Message("portfolio_found.rival", risk=rate, name=name) for name, rate in rates]
@@ -59,7 +72,7 @@ def cautions(choice: "Choice") -> Iterator[str]:
 def _aim(choice: "Choice") -> Message:
     settings, target = choice.problem.settings, choice.problem.target
     aim = Message(f"portfolio_aim.{settings.objective}{'_with_oil' * bool(settings.oil.wealth)}")
-    held = _holdings(choice.weights)
+    held = _holdings(choice.problem, choice.weights)
     if target is None:
         return Message("portfolio_found.chosen", aim=aim, held=held)
     return Message("portfolio_found.chosen_at", aim=aim, held=held, target=_rate(target))
@@ -98,10 +111,13 @@ def _rate(value: float) -> Message:
     return percent(value, ".2g" if 1e-12 <= abs(value) < 0.01 else ".1f")
 
 
-def _holdings(weights: pd.Series) -> list[Message]:
+def _holdings(problem: Problem, weights: pd.Series) -> list[Message]:
     held = weights[weights.abs() >= _VISIBLE]
     named = held if len(held) <= _MOST_NAMED else held[held.abs().nlargest(_MOST_NAMED - 1).index]
-    parts = [Message("portfolio_found.holding", share=x, name=name) for name, x in named.items()]
+    parts = [
+        Message("portfolio_found.holding", share=x, name=labelled(problem, name))
+        for name, x in named.items()
+    ]
     if len(named) < len(held):
         parts.append(Message("portfolio_found.other_holdings", share=1 - named.sum()))
     return parts
@@ -114,9 +130,9 @@ def _oil(choice: "Choice") -> Message:
         "portfolio_found.oil_shifts" if moved else "portfolio_found.oil_shifts_nothing",
         wealth=choice.problem.settings.oil.wealth,
         taken=-shift.min(),
-        loser=shift.idxmin(),
+        loser=labelled(choice.problem, shift.idxmin()),
         added=shift.max(),
-        gainer=shift.idxmax(),
+        gainer=labelled(choice.problem, shift.idxmax()),
         before=risk[IGNORING_OIL],
         after=risk[CHOSEN],
     )
@@ -127,7 +143,12 @@ def _allocation(choice: "Choice", name: str) -> Iterator[Message]:
     risk, earns = figures[_risk(problem)], _rate(figures.at[name, "expected_return"])
     least, match = LEAST if LEAST in weights.index else CHOSEN, AT_SAME_RETURN.format(name)
     own, whose = weights.loc[name], _subject(problem)
-    facts = {"name": name, "held": _holdings(own), "whose": whose, "risk": _rate(risk[name])}
+    facts = {
+        "name": labelled(problem, name),
+        "held": _holdings(problem, own),
+        "whose": whose,
+        "risk": _rate(risk[name]),
+    }
     if broken := problem.limits.broken_by(own.to_numpy()):
         yield Message("portfolio_found.breaks_limits", limits=broken, earns=earns, **facts)
     elif (own - weights.loc[least]).abs().max() < _VISIBLE:
@@ -138,5 +159,5 @@ def _allocation(choice: "Choice", name: str) -> Iterator[Message]:
         if match not in weights.index:
             yield Message("portfolio_found.earns_no_more", earns=earns)
     if match in weights.index:
-        held = _holdings(weights.loc[match])
+        held = _holdings(problem, weights.loc[match])
         yield Message("portfolio_found.match", earns=earns, held=held, risk=_rate(risk[match]))

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cgeopt.analysis.notes import doubts_among
-from cgeopt.analysis.optimal.narrative import mix, saving_and_debt, spending_by_period
+from cgeopt.analysis.optimal.narrative import lurches, mix, saving_and_debt, spending_by_period
 from cgeopt.analysis.optimal.policies import OPTIMAL, SINGLE_USES, choices
-from cgeopt.cge.findings import verdict
+from cgeopt.cge.findings import rule_in_words, verdict
 from cgeopt.messages import Message, finding, sentences
 from cgeopt.study.scenarios import Scenario
 from cgeopt.study.settings import Settings
@@ -25,9 +25,12 @@ def findings(result: "OptimizeResults") -> Iterator[Message]:
     gains = result.welfare_gain.drop(simulation.reference, errors="ignore")
     if gains.notna().all():
         yield finding(Message("analysis.welfare"), *verdict(gains, study))
-    yield finding(Message("optimize_topic.path"), *saving_and_debt(simulation))
-    if said := list(spending_by_period(simulation)):
-        yield finding(Message("optimize_topic.uses"), *said)
+    if any(lurches(simulation)):
+        yield finding(Message("optimize_topic.path"), Message("optimize_story.erratic"))
+    else:
+        yield finding(Message("optimize_topic.path"), *saving_and_debt(simulation))
+        if said := list(spending_by_period(simulation)):
+            yield finding(Message("optimize_topic.uses"), *said)
     singles = [
         Message("optimize_finding.single", use=Message(f"use.{use}"), gain=gains[name])
         for use, name in SINGLE_USES.items()
@@ -49,18 +52,15 @@ def findings(result: "OptimizeResults") -> Iterator[Message]:
     said = [Message(key, a1=rule.a1, a2=rule.a2)]
     for scenario, gain in result.simple_rules[:1]:
         short = max(result.welfare_gain[OPTIMAL] - gain, 0.0)
-        nearest = Message(
-            "optimize_finding.simple", rule=scenario.rule_name, gain=gain, short=short
-        )
+        key = "optimize_finding.simple" if round(short, 2) else "optimize_finding.simple_as_good"
+        nearest = Message(key, rule=scenario.rule_name, gain=gain, short=short)
         said = [nearest, *described(scenario, study.settings), *said]
     yield finding(Message("optimize_topic.best_rule"), *said)
 
 
 def described(scenario: Scenario, study: Settings) -> Iterator[Message]:
     """What a simple rule does."""
-    yield scenario.rule.described()
-    if scenario.phase_in < 1:
-        yield Message("optimize_finding.gradual", pace=scenario.phase_in)
+    yield from rule_in_words(scenario)
     if (own := scenario.settings.spending) != study.spending:
         yield Message("finding.uses", uses=mix(own.shares(np.array([study.years.base]))[0]))
 
@@ -70,6 +70,7 @@ def cautions(result: "OptimizeResults") -> list[str]:
     shorter, longer = result.horizon_test.columns
     tested = Message("optimize_caution.horizon", years=longer - shorter, effect=effect)
     return [
+        *lurches(result.simulation),
         sentences(
             Message("optimize_caution.ramsey" if settings.ramsey else "optimize_caution.fixed"),
             tested if np.isfinite(effect) else Message("optimize_caution.untested"),

@@ -14,6 +14,7 @@ from cgeopt.study.fiscal import SPENDING_USES
 
 _VISIBLE = 0.001  # of trend GDP in a year
 _LONGEST_PERIOD = 10
+_LURCH = 0.05  # of trend GDP, from one year to the next
 
 
 def money_by_use(simulation: Simulation) -> pd.DataFrame:
@@ -72,6 +73,17 @@ def spending_by_period(simulation: Simulation) -> Iterator[Message]:
                 size=100 * abs(mean.sum()),
                 uses=mix(mean / mean.sum()),
             )
+
+
+def lurches(simulation: Simulation) -> Iterator[Message]:
+    """A caution where spending jumps up and down, and not just once to a new level."""
+    books, count = simulation.paths[OPTIMAL].ledger, len(simulation.years)
+    assert books is not None
+    start = books.policy.revenue.start
+    steps = np.diff(np.divide(books.spending[start:count], books.gdp[start:count]))
+    jumps = steps[np.abs(steps) > _LURCH]
+    if np.count_nonzero(np.diff(np.sign(jumps))) > 1:
+        yield Message("optimize_caution.lurches", size=np.abs(jumps).max())
 
 
 def mix(shares: Floats) -> list[Message]:

@@ -75,9 +75,18 @@ def _chances(result: "RiskResults", figure: str) -> Message:
     shown, year = result.study.labels, result.years[-1]
     if not highest.any():
         return Message("risk_finding.within_limit", year=year)
-    chances = [Message("risk_finding.chance", rule=shown[n], chance=c) for n, c in highest.items()]
+    chances = [
+        Message("risk_finding.chance", rule=shown[name], chance=chance, places=_places(chance))
+        for name, chance in highest.items()
+    ]
     key = "risk_finding.dry" if figure == "chance_dry" else "risk_finding.limit"
     return Message(key, year=year, chances=chances)
+
+
+def _places(chance: float) -> int:
+    """Decimals enough that only what is certain reads as 0% or 100%."""
+    doubt = min(chance, 1 - chance)
+    return next((places for places in range(5) if 100 * doubt * 10**places > 0.6), 0)
 
 
 def _of_search(result: "RiskResults", search: Found) -> Iterator[Message]:

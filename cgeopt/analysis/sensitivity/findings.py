@@ -13,8 +13,9 @@ from cgeopt.analysis.sensitivity.switches import Switch
 from cgeopt.analysis.sensitivity.trials import VERDICT
 from cgeopt.analysis.statistics import TIE
 from cgeopt.cge.findings import decimals, verdict
-from cgeopt.messages import Message, finding
+from cgeopt.messages import Label, Message, Words, finding
 from cgeopt.study.fiscal import SPENDING_USES
+from cgeopt.study.keys import study_keys
 from cgeopt.study.tree import split_key
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ def findings(result: "SensitivityResults") -> Iterator[Message]:
     ends = result.tornado(VERDICT).reset_index(drop=True)
     swings = (ends["high"] - ends["low"]).abs().dropna()
     if swings.max() > TIE:
-        key, scores = result.ranges[swings.idxmax()].name, ends.loc[swings.idxmax()]
+        key, scores = _named(result.ranges[swings.idxmax()]), ends.loc[swings.idxmax()]
         rule = result.study.labels[result.charted(VERDICT)]
         moves = Message("sensitivity_finding.moves_most", key=key, rule=rule, **scores)
         yield finding(Message("sensitivity_topic.moves_most"), moves)
@@ -41,6 +42,22 @@ def findings(result: "SensitivityResults") -> Iterator[Message]:
         if switches or each.key in FAR_VALUES:
             topic = Message("sensitivity_topic.switch" if switches else "sensitivity_topic.same")
             yield finding(topic, *_winners(result, each, switches))
+
+
+def in_words(each: Range) -> str:
+    """What the study's schema calls the key, or else the key."""
+    if (about := study_keys().get(each.key)) is None:
+        return each.name
+    english = Words().text(about.label)
+    if each.key.startswith("elasticities.") and each.key != "elasticities.frisch":
+        english = Message("sensitivity_value.elasticity", what=english[0].lower() + english[1:])
+    return Label(str(english), key=f"setting.{each.key}")
+
+
+def _named(each: Range) -> str:
+    """In words, and as the study file spells it."""
+    name = in_words(each)
+    return name if name == each.key else Message("sensitivity_value.named", name=name, key=each.key)
 
 
 def _uses(result: "SensitivityResults") -> Iterator[Message]:
@@ -100,7 +117,7 @@ def _ranking(result: "SensitivityResults", measure: str) -> Iterator[Message]:
 
 
 def _winners(result: "SensitivityResults", each: Range, found: list[Switch]) -> Iterator[Message]:
-    key, names = each.name, [result.study.labels[name] for name in result.scenarios]
+    key, names = _named(each), [result.study.labels[name] for name in result.scenarios]
     if each.stated is not None:
         key = Message("sensitivity_finding.stated", key=key, value=each.shown(each.stated))
     solved = [each.shown(v) for v, trial in result.sweeps[each].items() if trial.leaders(VERDICT)]
@@ -123,7 +140,9 @@ def _winners(result: "SensitivityResults", each: Range, found: list[Switch]) -> 
         first, value = names[found[0].below], each.shown(found[0].value)
         yield Message("sensitivity_finding.switches", key=key, rule=first, value=value, steps=steps)
         if not any(each.holds(switch.value) for switch in found):
-            yield Message("sensitivity_finding.outside")
+            yield Message(
+                "sensitivity_finding.outside", low=each.shown(each.low), high=each.shown(each.high)
+            )
 
 
 def notes(result: "SensitivityResults") -> Iterator[str]:

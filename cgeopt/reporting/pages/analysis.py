@@ -6,10 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from cgeopt.messages import Words
+from cgeopt.accounts.sam import Sam
+from cgeopt.messages import Label, Words
 from cgeopt.reporting.blocks import Block, Bullets, Sheet, Table
 from cgeopt.reporting.pages.run.assumptions import TABLES, settings_table
 from cgeopt.reporting.writer.output import inputs_table
+from cgeopt.study.settings import in_persian
 from cgeopt.study.study import Study
 
 SIGNED = "+0.00;-0.00;0.00"
@@ -35,13 +37,24 @@ def failures_table(
 
 
 def assumed_sheet(
-    job: str, study: Study, inputs: Iterable[Path], words: Words, said: Iterable[str], own: Block
+    job: str,
+    study: Study,
+    sam: Sam,
+    inputs: Iterable[Path],
+    words: Words,
+    said: Iterable[str],
+    own: Block,
 ) -> Sheet:
     """What the job assumed, a block of its own, the study's settings, and the files read."""
+
+    def account(name: str) -> str:
+        one = sam.accounts.get(name)
+        return words.text(Label(one.label or name, in_persian(one.label_fa))) if one else name
+
     blocks = [
         Bullets([words.text(each) for each in said]),
         own,
-        settings_table(study, words, (*TABLES, job)),
+        settings_table(study, words, (*TABLES, job), account),
         inputs_table(inputs, words.language),
     ]
     return Sheet(words("assumptions.sheet"), blocks, words("assumptions.title"))

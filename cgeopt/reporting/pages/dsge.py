@@ -1,5 +1,7 @@
 """The report of `cgeopt dsge solve`."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -18,7 +20,7 @@ from cgeopt.reporting.writer.output import inputs_table
 # The workbook is for reading, and a large model would bury it; results.csv has everything.
 _MOST_SHOCKS = 12
 _MOST_PERIODS = 200
-_LONGEST_BAR_LABEL = 22
+_LONGEST_BAR_LABEL = 28
 _MOST_RUNS = 12
 _LATER_SHOCKS = 3
 
@@ -61,9 +63,11 @@ def build_report(results: Results, words: Words) -> Report:
         sheets = sheets + own_sheets if results.paths else own_sheets + sheets
     checks = [*main.checks(), *main.inputs()]
     if isinstance(leading, ForeseenPath):
-        shown = [_PathPages(results, words, leading).grid()]
+        grids = [_PathPages(results, words, leading).grid()]
     else:
-        shown = [picture for picture in pictures.values() if isinstance(picture, Grid)][:1]
+        grids = [picture for picture in pictures.values() if isinstance(picture, Grid)]
+    shown = [replace(grid, charts=grid.charts[: grid.columns]) for grid in grids[:1]]
+    parameters = main.parameters()
     source = results.paper.source if results.paper else results.model.files[0].name
     scenarios = (main.scenario(x) for one in results.comparisons for x in one.panels[0].paths)
     return Report(
@@ -71,7 +75,7 @@ def build_report(results: Results, words: Words) -> Report:
         [
             first_sheet(results, words, glance.table, *shown),
             *sheets,
-            Sheet(words("dsge_sheet.parameters"), main.parameters()),
+            *([Sheet(words("dsge_sheet.parameters"), parameters)] if parameters else []),
             Sheet(words("dsge_sheet.checks"), checks, words("dsge_page.checks")),
         ],
         subtitle=words(
@@ -152,7 +156,7 @@ class _PathPages(_Common):
         table = _at(self.levels[names], *dates)
         if path.first_year is not None:
             return Table(
-                self.named(table.rename(columns=str)),
+                self.named(table.rename(columns=words.year)),
                 title,
                 unit=self.unit,
                 formats="+0.00;-0.00;0.00",
@@ -288,6 +292,8 @@ class _Pages(_Common):
         lags = self.numbered(self.solution.autocorrelations.iloc[:, :10], "dsge_page.lag")
         correlations = self.named(self.solution.correlations.loc[self.shown, self.shown])
         levels, formats = self.named(self.levels.join(lags)), dict.fromkeys(lags.columns, "0.000")
+        if self.levels.abs().max().max() < 1000:  # one large variable must not round the rest to 0
+            formats |= dict.fromkeys(self.levels.columns, "0.00000")
         title, note = words("dsge_page.levels"), words("dsge_page.blanks")
         return [
             Table(levels, title, unit=self.unit, formats=formats, note=note),

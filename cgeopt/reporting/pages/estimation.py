@@ -14,6 +14,7 @@ from cgeopt.reporting.charts import Chart, Lines
 from cgeopt.reporting.pages.estimation_charts import Charts
 from cgeopt.reporting.results import Overview, first_sheet
 from cgeopt.reporting.writer.output import inputs_table
+from cgeopt.reporting.writer.text import fitting_format
 
 _MOST_SHEETS = 12  # Of responses, and of decompositions.
 
@@ -153,7 +154,11 @@ class _Pages:
             paths = responses[shock][moving]
             rows = self._banded(paths.loc[[1, 2, 3, 4, 8, 12, 20, len(paths)]]).T
             rows.columns = [f"{charts.period} {words.text(period)}" for period in rows]
-            table = Table(rows, words("estimation_table.bands", level=charts.level), unit=unit)
+            # One format for all periods of a variable, so that what has died out reads as 0.
+            sizes = rows.abs().max(axis=1).groupby(level=0).transform("max")
+            formats = {row: fitting_format([size], whole=False) for row, size in sizes.items()}
+            title = words("estimation_table.bands", level=charts.level)
+            table = Table(rows, title, unit=unit, row_formats=formats)
             # The number keeps e and E apart where file names ignore case.
             file = f"responses-{number}-{shock}"
             grids = self.embedded(file, charts.responses(paths, shock, unit))
@@ -164,9 +169,13 @@ class _Pages:
         names = [(self.charts.name(name), self._heading(part)) for name, part in table.columns]
         return table.set_axis(pd.MultiIndex.from_tuples(names), axis=1)
 
+    def _by_date(self, table: pd.DataFrame) -> pd.DataFrame:
+        dates = [self.words.digits(x) if x.isdecimal() else x for x in map(str, table.index)]
+        return table.set_axis(pd.Index(dates, name=self.charts.dates))
+
     def shocks(self) -> list[Block]:
         words, charts = self.words, self.charts
-        table = self._banded(self.estimates.smoothed_shocks).rename_axis(charts.dates)
+        table = self._by_date(self._banded(self.estimates.smoothed_shocks))
         title = words("estimation_table.bands", level=charts.level)
         note, unit = Paragraph(words("estimation_note.shocks")), words("estimation_unit.shock")
         return [note, *self.embedded("shocks", charts.shocks()), Table(table, title, unit=unit)]
@@ -176,7 +185,9 @@ class _Pages:
         for number, name in enumerate(self.specification.model.observed[:_MOST_SHEETS], 1):
             chart = self.pictures[f"history-{number}-{name}"] = self.charts.decomposition(name)
             note = words("estimation_note.history")
-            table = Table(chart.data, words("estimation_table.parts"), unit=chart.unit, note=note)
+            code = fitting_format(chart.data.to_numpy().ravel(), whole=False)
+            title = words("estimation_table.parts")
+            table = Table(chart.data, title, unit=chart.unit, formats=code, note=note)
             title = words("estimation_page.history", name=self.charts.name(name))
             yield Sheet(words("estimation_sheet.history", name=name), [chart, table], title)
 
@@ -190,7 +201,7 @@ class _Pages:
             Bullets([words("estimation_note.origin", name=name, origin=x) for name, x in origins]),
             Table(fit, words("estimation_table.fit"), unit=unit),
             *self.embedded("data", self.charts.series()),
-            Table(data.frame.rename_axis(self.charts.dates), title, unit=unit),
+            Table(self._by_date(data.frame), title, unit=unit),
         ]
 
     def checks(self) -> Iterator[Block]:

@@ -1,5 +1,7 @@
 """The report of `cgeopt optimize`."""
 
+from functools import partial
+
 import pandas as pd
 
 from cgeopt.analysis.optimal.findings import described
@@ -17,6 +19,7 @@ from cgeopt.messages import Words
 from cgeopt.reporting.blocks import Block, Bullets, Grid, Paragraph, Report, Sheet, Table
 from cgeopt.reporting.charts import Bars, Lines
 from cgeopt.reporting.pages.run.assumptions import TABLES, assumptions_sheet, checks_sheet
+from cgeopt.reporting.pages.run.summary import hidden_lines
 from cgeopt.reporting.pages.run.view import View
 from cgeopt.reporting.results import Overview, first_sheet
 
@@ -59,10 +62,15 @@ def build_report(result: OptimizeResults, words: Words) -> Report:
         singles = {view.scenario_labels.get(name) for name in SINGLE_USES.values()}
         view.scenarios = [label for label in view.scenarios if label not in singles]
     spent = view.levels("oil_spending")[view.scenarios]
-    spending = view.chart(words("optimize_report.spending"), spent, view.unit)
+    sector = view.settings.oil.is_sector
+    title = words("optimize_report.sector_spending" if sector else "optimize_report.spending")
+    spending = view.chart(title, spent, view.unit)
+    # Rounded to what the eye can tell apart in a chart.
+    seen = (100 * spent / (spent.abs().max(axis=None) or 1)).round(1)
+    hidden = hidden_lines(view, seen, "optimize_report.alike")
     welfare_map = _map_chart(result, words)
     sheets = [
-        first_sheet(result, words, main.table, spending),
+        first_sheet(result, words, main.table, spending, *hidden),
         _paths(view, words),
         *([_simple_rules(result, words)] if result.simple_rules else []),
         _rule_map(result, words, welfare_map),
@@ -130,7 +138,8 @@ def _map_chart(result: OptimizeResults, words: Words) -> Lines:
 
 
 def _rule_map(result: OptimizeResults, words: Words, chart: Lines) -> Sheet:
-    welfare = result.welfare_map.rename(index="a1 = {:.2g}".format, columns="{:.2g}".format)
+    shown = partial(words.text, form=".2g")
+    welfare = result.welfare_map.rename(index=lambda a1: f"a1 = {shown(a1)}", columns=shown)
     data = pd.concat({"a2": welfare.rename_axis(index=None, columns=None)}, axis=1)
     table = Table(data, words("optimize_map.table"), unit=chart.unit, formats="0.00", heat="level")
     intro = Paragraph(words("optimize_map.intro", **vars(result.best_rule)))
@@ -162,12 +171,14 @@ def _method(result: OptimizeResults, view: View, words: Words) -> Sheet:
     test = test.rename_axis(words("common.year"))
     costs = result.scores["cost"].dropna().clip(lower=0).rename(view.scenario_labels).round(3)
     cost, unit = words("optimize_report.cost"), words("analysis.of_consumption")
+    error = result.optimality_error
     steps = [
         words("optimize_method.welfare", rate=view.settings.economy.time_preference),
         words(
             "optimize_method.years", chosen=result.last_chosen_year, last=result.last_scored_year
         ),
-        words("optimize_method.solver", error=result.optimality_error),
+        words("optimize_method.solver"),
+        words("optimize_method.exact" if error < 1e-6 else "optimize_method.error", error=error),
     ]
     horizons = view.chart(words("optimize_method.horizons"), test, view.unit)
     blocks: list[Block] = [

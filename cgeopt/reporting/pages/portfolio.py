@@ -9,7 +9,8 @@ import pandas as pd
 
 from cgeopt.messages import Words
 from cgeopt.portfolio.choice import Choice
-from cgeopt.portfolio.names import AT_SAME_RETURN, EQUAL, shown_names
+from cgeopt.portfolio.findings import labelled, portfolio_names
+from cgeopt.portfolio.names import AT_SAME_RETURN, EQUAL
 from cgeopt.reporting.blocks import Block, Heading, Paragraph, Report, Sheet, Table
 from cgeopt.reporting.charts import Bars, Scatter, Trace
 from cgeopt.reporting.results import Overview, first_sheet
@@ -30,7 +31,7 @@ _in_percent = partial(Scatter, percent=True, x_percent=True)
 def overview(choice: Choice, words: Words) -> Overview:
     compared = choice.compared
     parts = {
-        words("portfolio_report.weights"): _largest(compared.weights, _MOST_ROWS, words).T,
+        words("portfolio_report.weights"): _largest(choice, compared.weights, _MOST_ROWS, words).T,
         words("portfolio_topic.return"): _labelled(compared.figures, words).T,
     }
     table = pd.concat(parts).rename(columns=_names(choice, words))
@@ -42,7 +43,7 @@ def overview(choice: Choice, words: Words) -> Overview:
 def build_report(choice: Choice, words: Words) -> Report:
     glance, names = overview(choice, words), _names(choice, words)
     frontier = _frontier_chart(choice, words)
-    largest = _largest(choice.compared.weights, _MOST_BARS, words).rename(index=names).T
+    largest = _largest(choice, choice.compared.weights, _MOST_BARS, words).rename(index=names).T
     title, unit = words("portfolio_report.weights"), words("portfolio_report.share")
     weights = Bars(title, largest, unit=unit, percent=True, horizontal=True)
     contents = {
@@ -71,12 +72,16 @@ def _names(choice: Choice, words: Words) -> dict[str, str]:
     drawn = {words("portfolio_report.frontier"), *_dots(choice, words)}
     return {
         key: words("portfolio_name.yours", name=name) if name in drawn else words.text(name)
-        for key, name in shown_names(choice.problem.allocations).items()
+        for key, name in portfolio_names(choice.problem).items()
     }
 
 
+def _assets(choice: Choice, words: Words) -> dict[str, str]:
+    return {name: words.text(labelled(choice.problem, name)) for name in choice.assets.index}
+
+
 def _dots(choice: Choice, words: Words) -> dict[str, pd.DataFrame]:
-    assets = choice.assets
+    assets = choice.assets.rename(_assets(choice, words))
     if len(assets) > _MOST_NAMED_DOTS:
         return {words("portfolio_report.asset_dots"): assets}
     return {words("portfolio_report.all_in", name=n): assets.loc[[n]] for n in assets.index}
@@ -86,8 +91,9 @@ def _labelled(table: pd.DataFrame, words: Words) -> pd.DataFrame:
     return table.rename(columns=lambda column: words(f"portfolio_figure.{column}"))
 
 
-def _largest(weights: pd.DataFrame, most: int, words: Words) -> pd.DataFrame:
+def _largest(choice: Choice, weights: pd.DataFrame, most: int, words: Words) -> pd.DataFrame:
     """The columns that matter most, and the sum of the rest."""
+    weights = weights.rename(columns=_assets(choice, words))
     if weights.shape[1] <= most:
         return weights
     kept = weights.abs().mean().nlargest(most - 1).index
@@ -120,7 +126,9 @@ def _axis(figure: str, choice: Choice, words: Words) -> str:
 
 def _weights(choice: Choice, words: Words) -> Iterator[Block]:
     weights, risks = (
-        table.rename(index=_names(choice, words)).T.rename_axis(words("portfolio_report.asset"))
+        table.rename(index=_names(choice, words), columns=_assets(choice, words)).T.rename_axis(
+            words("portfolio_report.asset")
+        )
         for table in (choice.compared.weights, choice.compared.risk_shares)
     )
     yield _shares(weights, words("portfolio_report.weights"), unit=words("portfolio_report.share"))
@@ -131,10 +139,11 @@ def _weights(choice: Choice, words: Words) -> Iterator[Block]:
 def _frontier(choice: Choice, words: Words) -> Iterator[Block]:
     figures, weights = choice.frontier.figures, choice.frontier.weights
     yield Paragraph(words("portfolio_report.about_frontier"))
-    traces = _lines(figures["expected_return"], _largest(weights, _MOST_LINES, words))
+    traces = _lines(figures["expected_return"], _largest(choice, weights, _MOST_LINES, words))
     unit, across = words("portfolio_report.share"), _axis("expected_return", choice, words)
     yield _in_percent(words("portfolio_report.along_frontier"), traces, unit=unit, x_label=across)
     headings = [words("portfolio_topic.return"), words("portfolio_report.weights")]
+    weights = weights.rename(columns=_assets(choice, words))
     table = pd.concat([_labelled(figures, words), weights], axis=1, keys=headings)
     title, heading = words("portfolio_report.points"), words("portfolio_report.point")
     unit = words("portfolio_report.both_units", unit=choice.unit)
@@ -146,7 +155,7 @@ def _ranges(choice: Choice, words: Words) -> Iterator[Block]:
     yield Paragraph(words.text(choice.ranges_method))
     if choice.ranges is not None:
         table = _labelled(pd.concat([choice.weights, choice.ranges], axis=1), words)
-        table = table.rename_axis(words("portfolio_report.asset"))
+        table = table.rename(_assets(choice, words)).rename_axis(words("portfolio_report.asset"))
         yield _shares(table, unit=words("portfolio_report.share"))
 
 
@@ -164,7 +173,7 @@ def _walk_forward(choice: Choice, words: Words) -> Iterator[Block]:
         thinned = value.iloc[:: -math.ceil(len(value) / _MOST_DATES)].iloc[::-1]
         growth, unit = _lines(years[thinned.index], thinned), words("portfolio_report.from_100")
         yield Scatter(words("portfolio_report.growth"), growth, unit=unit, x_label=since)
-        held = _lines(years[test.weights.index], _largest(test.weights, _MOST_LINES, words))
+        held = _lines(years[test.weights.index], _largest(choice, test.weights, _MOST_LINES, words))
         title, unit = words("portfolio_report.chosen_anew"), words("portfolio_report.share")
         yield Scatter(title, held, unit=unit, x_label=since, percent=True)
 
@@ -174,7 +183,8 @@ def _lines(across: pd.Series, table: pd.DataFrame) -> list[Trace]:
 
 
 def _inputs(choice: Choice, words: Words) -> Iterator[Block]:
-    assets = _labelled(choice.assets.dropna(axis=1, how="all"), words)
+    names = _assets(choice, words)
+    assets = _labelled(choice.assets.dropna(axis=1, how="all"), words).rename(names)
     yield Table(
         assets.rename_axis(words("portfolio_report.asset")),
         words("portfolio_report.assets"),
@@ -189,7 +199,8 @@ def _inputs(choice: Choice, words: Words) -> Iterator[Block]:
         yield _shares(_labelled(groups, words), title, unit=unit)
     if len(choice.correlations) <= _MOST_CORRELATIONS:
         title = words("portfolio_report.correlations")
-        yield Table(choice.correlations, title, formats="0.00", heat="sign")
+        correlations = choice.correlations.rename(index=names, columns=names)
+        yield Table(correlations, title, formats="0.00", heat="sign")
     else:
         yield Paragraph(words("portfolio_report.many_correlations"))
     yield inputs_table(choice.inputs, words.language)

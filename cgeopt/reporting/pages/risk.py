@@ -80,8 +80,8 @@ def build_report(result: RiskResults, words: Words) -> Report:
         sheets.append(Sheet(words("risk_report.failed"), [table], words("risk_report.unsolved")))
     title, unit = words("risk_report.price"), words("risk_report.price_unit")
     price = Picture(pages.fan(title, words("risk_report.median"), 100 * result.price_fan, unit))
-    said = assumptions(result)
-    sheets.append(assumed_sheet(result.job, result.study, result.inputs, words, said, price))
+    said, sam = assumptions(result), result.stage.economy.base.sam
+    sheets.append(assumed_sheet(result.job, result.study, sam, result.inputs, words, said, price))
     return Report(
         main.title,
         sheets,

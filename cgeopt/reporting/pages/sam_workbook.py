@@ -103,7 +103,7 @@ def _matrix(book: Book, sheet: Worksheet, sam: Sam, words: Words) -> None:
     # Two more digits, so that a mistyped entry still shows as a number.
     widest = displayed(-100 * np.abs(totals).max(), code)
     width = max(_fit([widest], 0, 330), _fit(names, 0, 150))
-    sheet.set_column_pixels(0, 0, _fit(names, 190, 330))
+    sheet.set_column_pixels(0, 0, _fit([*names, guide], 190, 330))
     # Empty cells take their format from the column, which keeps a large SAM's file small.
     sheet.set_column_pixels(1, len(headings), width, book.format(num_format=code))
     _header(book, sheet, _TOP, ["", *headings], width, align="center")
@@ -149,7 +149,7 @@ def _totals_and_checks(
         2,
         0,
         f'=IF({faults}=0,"{balanced}","{status}"&{faults})',
-        book.format(bold=True),
+        book.format(bold=True, **{"reading_order": 2} if words.right_to_left else {}),
         f"{status}{np.count_nonzero(gaps)}" if gaps.any() else balanced,
     )
     by_row = f"={xl_rowcol_to_cell(first, beside + 1, col_abs=True)}<>0"

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from cgeopt.analysis.sensitivity.findings import assumptions
+from cgeopt.analysis.sensitivity.findings import assumptions, in_words
 from cgeopt.analysis.sensitivity.ranges import Range
 from cgeopt.analysis.sensitivity.results import SensitivityResults
 from cgeopt.analysis.sensitivity.trials import MEASURES, VERDICT
@@ -70,7 +70,7 @@ def build_report(result: SensitivityResults, words: Words) -> Report:
             for name, some in blocks.items()
             if some
         ),
-        assumed_sheet(result.job, result.study, result.inputs, words, said, ranges),
+        assumed_sheet(result.job, result.study, result.sam, result.inputs, words, said, ranges),
     ]
     return Report(
         main.title,
@@ -142,7 +142,8 @@ class _Pages:
             figures = each.stated, value, rules[below], rules[above], note
             rows.append((self.measures[measure], self._key(each), *figures))
         if rows:
-            rows.sort(key=lambda row: row[0] != self.measures[VERDICT])
+            order = [self.measures[measure] for measure in (VERDICT, *MEASURES)]
+            rows.sort(key=lambda row: order.index(row[0]))
             names = ("measure", "key", "stated", "changes_at", "below", "above", "note")
             heads = [words(f"sensitivity_column.{name}") for name in names]
             table = pd.DataFrame(rows, columns=heads).set_index(heads[:2])
@@ -177,8 +178,9 @@ class _Pages:
         yield Table(draws.rename_axis(words("sensitivity_report.draw")), note=note)
 
     def ranges(self) -> Table:
-        rows = {self._key(each): [each.low, each.stated, each.high] for each in self.result.ranges}
-        heads = [self.ends[0], self.words("sensitivity_column.stated"), self.ends[1]]
+        rows = {self._key(e): [e.low, e.stated, e.high, e.key] for e in self.result.ranges}
+        stated, spelt = self.words("sensitivity_column.stated"), self.words("assumptions.key")
+        heads = [self.ends[0], stated, self.ends[1], spelt]
         table = pd.DataFrame.from_dict(rows, "index", columns=heads)
         title, key = self.words("sensitivity_report.ranges"), self.words("sensitivity_column.key")
         return Table(table.rename_axis(key), title, formats="General")
@@ -189,20 +191,20 @@ class _Pages:
         traces = [Trace(label, gaps.index, gaps[name]) for name, label in self.rules.items()]
         axis = words("sensitivity_report.multiple" if each.scaled else "assumptions.value")
         unit = words("sensitivity_report.points")
-        return Scatter(words.text(each.name), traces, unit=unit, x_label=axis)
+        return Scatter(words.text(in_words(each)), traces, unit=unit, x_label=axis)
 
     def _title(self, key: str, measure: str) -> str:
         winner = self.rules[self.result.winner(measure)]
         return self.words(key, measure=self.measures[measure], rule=winner)
 
     def _key(self, each: Range) -> str:
-        name = self.words.text(each.name)
+        name = self.words.text(in_words(each))
         return self.words("sensitivity_value.scaled", key=name) if each.scaled else name
 
     def _by_range(self, ends: pd.DataFrame) -> pd.DataFrame:
         spans = [
             self.words(
-                "sensitivity_value.span", key=e.name, low=e.shown(e.low), high=e.shown(e.high)
+                "sensitivity_value.span", key=in_words(e), low=e.shown(e.low), high=e.shown(e.high)
             )
             for e in self.result.ranges
         ]

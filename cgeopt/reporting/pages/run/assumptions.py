@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from cgeopt.cge.checks import CHECKS
+from cgeopt.cge.findings import rule_in_words
 from cgeopt.messages import Words
 from cgeopt.reporting.blocks import Block, Paragraph, Sheet, Table
 from cgeopt.reporting.pages.run.view import View
@@ -53,15 +54,10 @@ def _describe(view: View, scenario: Scenario) -> Iterator[str]:
     words, own = view.words, scenario.settings
     if scenario.name in view.simulation.with_oil_money:
         same = scenario.rule_name == "none"  # in the sector model, whose oil is there in any case
-        yield (
-            words("rule.unchanged")
-            if same and own.oil.is_sector
-            else words.text(scenario.rule.described())
-        )
-        if scenario.phase_in < 1:
-            yield words("scenario.phase_in", share=scenario.phase_in)
-        if scenario.covers_all:
-            yield words("scenario.covers_all")
+        if same and own.oil.is_sector:
+            yield words("rule.unchanged")
+        else:
+            yield from map(words.text, rule_in_words(scenario))
     else:
         yield words("rule.none")
     common = flat_settings(view.settings)
@@ -150,8 +146,14 @@ def settings_table(
         if value is not None and value not in ([], {}):
             about, (table, _) = study_keys()[key], study_tables()[key.rpartition(".")[0]]
             unit = "" if about.is_file else words.text(about.unit)
-            shown = f"{_value(words, key, value, account)} {unit}".strip()
+            shown = _value(words, key, value, account)
+            if unit and isinstance(value, Mapping) and value:  # not after the last item's year
+                shown = words("assumptions.in_unit", unit=unit, values=shown)
+            else:
+                shown = f"{shown} {unit}".strip()
             rows[words.text(table), words.text(about.label)] = shown, key, words.text(about.meaning)
+    sections = list(dict.fromkeys(section for section, _ in rows))
+    rows = dict(sorted(rows.items(), key=lambda row: sections.index(row[0][0])))
     headings = ("assumptions.value", "assumptions.key", "assumptions.meaning")
     index = pd.MultiIndex.from_tuples(rows, names=[None, words("assumptions.setting")])
     changed = words("assumptions.changed", keys=list(study.changes)) if study.changes else ""

@@ -24,6 +24,7 @@ _DUTCH_DISEASE = (
     "non_traded_employment",
 )
 _MOST_BARS = 64
+_VANISHED = 0.1  # of the base year's level; a change in per cent of less would mislead
 
 
 def _changes(view: View, *variables: str) -> dict[str, pd.DataFrame]:
@@ -67,6 +68,8 @@ def gdp_sheet(view: View) -> Sheet:
     intro = [words("gdp.intro")]
     intro += [words("indicators.windfall")] * _is_outside_gdp(view)
     intro += [words("gdp.with_return")] * bool(with_return)
+    if with_return and view.levels("extra_interest").to_numpy().any():
+        intro.append(words("gdp.less_interest"))
     return Sheet(
         words("gdp.sheet"),
         [
@@ -111,12 +114,17 @@ def indicators_sheet(view: View) -> Sheet:
         simulation.items("group_exports"),
         key=lambda group: _GROUPS.index(group) if group in _GROUPS else len(_GROUPS),
     )
-    rows = {
-        words(
+    rows, notes = {}, [words("indicators.note")]
+    for group in groups:
+        name = words(
             "indicators.exports", group=words(f"group.{group}") if group in _GROUPS else group
-        ): view.change("group_exports", group)
-        for group in groups
-    }
+        )
+        levels = view.levels("group_exports", group)
+        size = levels[view.baseline].abs()
+        vanished = size < _VANISHED * size.iloc[0]
+        rows[name] = view.against_baseline(levels).mask(vanished, axis=0)
+        if years := [view.year(year) for year in view.report_years if vanished[year]]:
+            notes.append(words("indicators.vanished", name=name, years=years, share=_VANISHED))
     rows |= _changes(view, "exports", "imports", "gdp", "consumption", "investment")
     for label, members in _household_groups(view).items():
         income = reduce(add, (view.levels("income_after_tax", each) for each in members))
@@ -125,8 +133,8 @@ def indicators_sheet(view: View) -> Sheet:
         scenario: pd.DataFrame({name: change[scenario] for name, change in rows.items()})
         for scenario in view.scenarios
     }
-    note = words("indicators.note") + f" {words('indicators.windfall')}" * _is_outside_gdp(view)
-    table = view.change_table("", sections, note)
+    notes += [words("indicators.windfall")] * _is_outside_gdp(view)
+    table = view.change_table("", sections, " ".join(notes))
     return Sheet(words("indicators.sheet"), [table], words("indicators.title"))
 
 

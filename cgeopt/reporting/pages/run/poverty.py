@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from cgeopt.cge.poverty_findings import people_decimals
+from cgeopt.cge.poverty_findings import gini_moves, people_decimals
 from cgeopt.reporting.blocks import Block, Grid, Paragraph, Sheet, Table
 from cgeopt.reporting.pages.run.view import View
 
@@ -21,11 +21,20 @@ def poverty_sheet(view: View) -> Sheet | None:
         gap: 100 * view.levels("poverty_gap"),
         gini: view.levels("gini"),
     }
+    said = list(map(words.text, [*people.basis, *people.details]))
+    if not gini_moves(view.simulation):
+        del levels[gini]
+        said.append(words("poverty.no_inequality"))
     table, formats = view.at_report_years(levels), {poor: digits, share: "0.0", gap: "0.00"}
     rows = {row: formats.get(row[0], "0.000") for row in table.index}
     blocks: list[Block] = [
-        Paragraph(" ".join(map(words.text, [*people.basis, *people.details]))),
-        Grid([view.chart(name, levels[name], "") for name in (share, gini)]),
+        Paragraph(" ".join(said)),
+        Grid(
+            [
+                view.chart(name, levels[name], "")
+                for name in (share, gini if gini in levels else gap)
+            ]
+        ),
         Table(table, row_formats=rows),
         *_by_group(view, digits),
         Paragraph(words("poverty.method"), quiet=True),

@@ -12,7 +12,8 @@ from cgeopt.reporting.results import first_sheet
 
 
 def summary_sheet(view: View) -> Sheet:
-    more: list[Block] = [gdp_chart(view), *_hidden_lines(view), scenarios_table(view)]
+    hidden = hidden_lines(view, view.change("gdp"), "summary.alike")
+    more: list[Block] = [gdp_chart(view), *hidden, scenarios_table(view)]
     return first_sheet(view.simulation, view.words, comparison_table(view), *more)
 
 
@@ -20,13 +21,13 @@ def gdp_chart(view: View) -> Lines:
     return view.chart(view.words("summary.chart"), view.change("gdp"), view.words("common.change"))
 
 
-def _hidden_lines(view: View) -> list[Paragraph]:
-    """Scenarios with the same GDP, of which a chart can show only one."""
+def hidden_lines(view: View, per_cent: pd.DataFrame, key: str) -> list[Paragraph]:
+    """Notes on scenarios with the same path, of which a chart can show only one."""
     paths: dict[bytes, list[str]] = {}
-    for scenario, change in view.change("gdp").items():
+    for scenario, change in per_cent.items():
         paths.setdefault((change.round(5) + 0.0).to_numpy().tobytes(), []).append(str(scenario))
     alike = [names for names in paths.values() if len(names) > 1 and len(view.years) > 1]
-    return [Paragraph(view.words("summary.alike", scenarios=names), quiet=True) for names in alike]
+    return [Paragraph(view.words(key, scenarios=names), quiet=True) for names in alike]
 
 
 def comparison_table(view: View) -> Table:

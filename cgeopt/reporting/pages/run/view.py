@@ -61,6 +61,8 @@ class View:
         return bare if self.years[0] > 999 else f"{self.words('common.year')} {bare}"
 
     def name(self, variable: str) -> str:
+        if self.settings.oil.is_sector and variable in ("windfall", "oil_spending"):
+            return self.words(f"sector_variable.{variable}")
         return self.words(f"variable.{variable}")
 
     def account_labels(self, names: Iterable[str]) -> dict[str, str]:
