@@ -134,9 +134,11 @@ class _Pool:
         from loky import ProcessPoolExecutor
 
         one_thread = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")}
+        # loky would take a worker's imports and its kept model for a leak, and restart it.
+        settings = one_thread | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
         with _deaf_to_ctrl_c():
             self._executor = ProcessPoolExecutor(
-                self._size, initializer=_serve, initargs=(os.getpid(),), env=one_thread
+                self._size, initializer=_serve, initargs=(os.getpid(),), env=settings
             )
             self._executor.submit(_version)  # the first task launches the processes
 

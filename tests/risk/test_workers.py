@@ -2,6 +2,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import psutil
@@ -98,3 +99,14 @@ except KeyboardInterrupt:
     os.killpg(script.pid, signal.SIGINT)
     assert script.communicate(timeout=60) == ("stopped\n", "")
     assert not any(map(psutil.pid_exists, busy))
+
+
+def test_a_worker_that_keeps_much_is_not_taken_for_a_leak():
+    def keep(_):
+        sys.kept = getattr(sys, "kept", [])
+        sys.kept.append(b"x" * 350_000_000 if len(sys.kept) == 1 else b"")
+        time.sleep(0.4)
+        return os.getpid()
+
+    with Workers(2) as workers:
+        assert len(set(workers.map(keep, range(12)))) <= 2
