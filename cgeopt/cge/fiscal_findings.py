@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from cgeopt.cge.oil_money import oil_output
+from cgeopt.cge.verdict import UNSEEN
 from cgeopt.fund.sustainability import LONG_RUN
 from cgeopt.messages import Message
 from cgeopt.study.scenarios import BASELINE
@@ -42,7 +43,7 @@ def unchanged_policy(run: "Simulation") -> Iterator[Message]:
             yield Message("lasts.cut_holds", **cuts)
         else:
             yield Message("lasts.cut", **cuts)
-    yield from _break_even(run)
+    yield from _break_even(run, lasts=runs_out is None or runs_out > last)
 
 
 def _opens_with_fund(run: "Simulation") -> bool:
@@ -50,7 +51,7 @@ def _opens_with_fund(run: "Simulation") -> bool:
     return bool(policy and policy.opening_balance)
 
 
-def _break_even(run: "Simulation") -> Iterator[Message]:
+def _break_even(run: "Simulation", lasts: bool) -> Iterator[Message]:
     year = min(run.study.settings.first_oil_year, run.years[-1])
     policy, price = run.paths[BASELINE].plan.fund, run.break_even_price.get(year)
     if policy is None or price is None:
@@ -62,6 +63,8 @@ def _break_even(run: "Simulation") -> Iterator[Message]:
         yield Message("lasts.break_even", year=year, price=price, planned=planned)
     else:
         yield Message("lasts.break_even_ratio", year=year, ratio=price)
+    if price < planned and policy.revenue.windfall[year - run.years[0]] < 0 and not lasts:
+        yield Message("lasts.surplus_lent")
 
 
 def oil_sector(run: "Simulation") -> Iterator[Message]:
@@ -123,7 +126,7 @@ def winner_on_credit(run: "Simulation") -> Iterator[Message]:
         return
     cuts = run.per_cent_of_gdp("forced_cut")[gains.index]
     forced, best = cuts.max() >= _NOTABLE_CUT, gains.idxmax()
-    if forced[best] and not forced.all():
+    if forced[best] and gains[best] > gains[~forced].max() + UNSEEN:
         first = cuts.index[cuts[best] > 0][0]
         sound = [labels[gains[~forced].idxmax()]]
         yield Message("verdict.on_credit", scenario=[labels[best]], year=first, sound=sound)

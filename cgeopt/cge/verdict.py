@@ -14,7 +14,7 @@ from cgeopt.messages import Message
 from cgeopt.study.scenarios import Scenario
 
 _HEAVY_TAIL = 0.12  # of welfare's weight, after the rules have ended
-_UNSEEN = 0.005  # points of gain, which no report shows
+UNSEEN = 0.005  # points of gain, which no report shows
 
 
 class Verdict(NamedTuple):
@@ -55,7 +55,7 @@ def _doubts(
 
     def new_winner(other: dict[str, float]) -> str | None:
         leader = max(other, key=other.__getitem__)
-        return leader if other[leader] > other[best] + _UNSEEN else None
+        return leader if other[leader] > other[best] + UNSEEN else None
 
     if rate := study.settings.economy.learning_by_doing:
         key = ("economy", "learning_by_doing", 0.0)
@@ -76,7 +76,7 @@ def _doubts(
         yield Message("verdict.horizon_untested")
         return
     name = max(gains, key=lambda each: abs(later[each] - gains[each]))
-    if abs(later[name] - gains[name]) > max(0.02 * abs(gains[name]), _UNSEEN):
+    if abs(later[name] - gains[name]) > max(0.02 * abs(gains[name]), UNSEEN):
         leader = new_winner(later)
         winner = Message(
             "verdict.other_best" if leader else "verdict.same_best", best=[labels[leader or best]]

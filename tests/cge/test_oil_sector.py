@@ -436,3 +436,14 @@ def test_oil_that_was_not_exported_can_run_out_too():
 def test_an_impossible_policy_is_told_with_its_year():
     with pytest.raises(cgeopt.SolveError, match=r"'it' has no solution in 2024: \w"):
         saudi(only(rule="path", amounts=-2000))
+
+
+def test_rules_that_must_all_cut_alike_have_no_winner_and_the_break_even_price_is_explained():
+    flat = {**SECTOR, "oil.price": 50, "oil.production": 3.8, "economy.saving": "fixed"}
+    results = iran(flat | {"public_capital.investment_share": 0.05, "oil.baseline_revenue": None})
+    assert results.welfare_gain.abs().max() < 1e-6
+    assert results.levels("forced_cut")["unchanged"].any()
+    assert results.break_even_price[1397] < 50
+    said = " ".join(results.findings)
+    assert "does not last" in said and "surplus in the rest of the budget" in said
+    assert "is best" not in said
