@@ -10,11 +10,9 @@ from typing import Any
 from cgeopt.errors import InputError
 from cgeopt.messages import Message
 from cgeopt.study.tree import parse_assignment
-from cgeopt.study.yearly import Between, as_yearly
+from cgeopt.study.yearly import Series, in_year, tidy
 from cgeopt.tables.labels import plain_digits
 from cgeopt.tables.numbers import decimal_mark, parse_number
-
-Series = float | Mapping[str, float]
 
 
 def number(text: str, per_cent: bool = False) -> float:
@@ -23,11 +21,6 @@ def number(text: str, per_cent: bool = False) -> float:
     if value is None:
         raise InputError(Message("app_field.not_a_number", text=text[:40]))
     return tidy(value / 100 if per_cent and not re.search("[%٪]", text) else value)
-
-
-def tidy(value: float) -> float:
-    """Without the last digits, which arithmetic leaves and no one meant."""
-    return float(f"{value:.12g}")
 
 
 def series(text: str, per_cent: bool = False) -> Series:
@@ -78,20 +71,6 @@ def _years_apart(cells: list[str]) -> float:
     return years[1] - years[0] if are_years and years[1] < years[0] + 100 else 0
 
 
-def _in_year(value: Series, year: int) -> float:
-    return tidy(as_yearly(Between().read(value)).at(year))
-
-
-def with_history(old: Series, new: Series, base: int, after: int) -> Series:
-    """`new`, behind the years of `old` that come before it. One number starts past `after`."""
-    new = new if isinstance(new, Mapping) else {str(after + 1): new}
-    first = min(map(int, new))
-    years = {int(year) for year in old if int(year) < first} if isinstance(old, Mapping) else set()
-    if first > base:  # or the line to the first new year would tilt the years of history
-        years.add(min(after, first - 1))
-    return {**{str(year): _in_year(old, year) for year in sorted(years)}, **new}
-
-
 def any_value(text: str) -> Any:
     """As after --set."""
     return _plain(parse_assignment(f"value={text}")[1])
@@ -140,7 +119,7 @@ def with_shares(shares: Mapping[str, Series], use: str, share: Series) -> dict[s
     years = sorted({int(y) for each in wanted.values() if isinstance(each, Mapping) for y in each})
     by_year = {}
     for year in years or [0]:
-        now = {name: _in_year(each, year) for name, each in wanted.items()}
+        now = {name: in_year(each, year) for name, each in wanted.items()}
         by_year[str(year)] = with_share(now, use, min(max(now[use], 0.0), 1.0))
     new = {name: {year: each[name] for year, each in by_year.items()} for name in shares}
     return {n: each if len({*each.values()}) > 1 else max(each.values()) for n, each in new.items()}

@@ -1,6 +1,7 @@
 """Series that a study takes from spreadsheets. They are read once, into plain tables by year."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from math import inf
 from pathlib import Path
@@ -23,7 +24,7 @@ from cgeopt.study.fiscal import Budget
 from cgeopt.study.keys import Key, study_keys
 from cgeopt.study.settings import OUTLOOK_SHEET, Outlook, Settings, Years
 from cgeopt.study.tree import beside, split_key, with_keys
-from cgeopt.study.yearly import Between
+from cgeopt.study.yearly import Between, with_history
 from cgeopt.tables.numbers import parse_number
 from cgeopt.tables.sheet import Sheet, address, column_letters
 from cgeopt.tables.workbook import Workbook, open_workbook
@@ -54,6 +55,7 @@ class Origin(NamedTuple):
     source: str
     column: str
     figures: Mapping[str, float]
+    after_the_study: bool = False  # its earlier years are the study's own
 
 
 @dataclass(frozen=True)
@@ -72,11 +74,13 @@ class Forecast:
     def notes(self, settings: Settings) -> Iterator[str]:
         """Which keys come from where, and the doubts about them."""
         series: dict[str, list[Message]] = {}
-        for parts, (_, source, column, figures) in self.origins.items():
+        for parts, (_, source, column, figures, after_the_study) in self.origins.items():
             key, years = ".".join(parts), list(map(int, figures))
             facts = {"key": key, "column": column, "first": years[0], "last": years[-1]}
             series.setdefault(source, []).append(Message("forecast.series", **facts))
-            if key in SERIES and years[0] > (needed := _first_needed(key, settings)):
+            if after_the_study:
+                yield Message("forecast.earlier_years", source=source, **facts)
+            elif key in SERIES and years[0] > (needed := _first_needed(key, settings)):
                 yield Message("warning.late_column", source=source, needed=needed, **facts)
             usual = median([abs(value) for value in figures.values() if value] or [0])
             if key in RATES and usual >= _HIGH_RATE:
@@ -194,9 +198,10 @@ class _Reader:
         book, sheet = self._sheet("outlook.file", None, None)
         keyed = self._keyed_columns(sheet)
         filled = []
-        for parts, (heading, key) in keyed.items():
+        for parts in sorted(keyed, key=len):  # a scenario's earlier years may be another column's
+            heading, key = keyed[parts]
             if not _within(parts, changed) and (column := self._read(sheet, heading, key)).figures:
-                self._put(parts, self._take(parts, book, column))
+                self._put(parts, self._after_stated(parts, self._take(parts, book, column)))
                 filled.append(".".join(parts))
         if {"oil.price", "oil.production"} & {*filled}:
             self._let_barrels_count(filled, changed)
@@ -248,6 +253,25 @@ class _Reader:
         if oil.get("activities") and not oil.keys() & {"model", "exchange_rate"}:
             oil["model"] = "sector"
             self.remarks.append(Message("forecast.as_sector"))
+
+    def _after_stated(self, parts: Parts, figures: Mapping[str, float]) -> Mapping[str, float]:
+        """A forecast that starts late must not rewrite history, least of all the base year's."""
+        common, first = parts[2:] if parts[0] == "scenarios" else parts, min(map(int, figures))
+        old = self._stated_at(*common) if (own := self._stated_at(*parts)) is None else own
+        windfall = common[0] == "oil" and self._stated_at("oil", "model") != "sector"
+        starts = self._stated_at("oil", "first_year") if windfall and common == parts else None
+        needed = starts if isinstance(starts, int) else self._base + (".".join(common) in RATES)
+        if first > needed:
+            with suppress(ValueError):  # the study has no figures for the key
+                figures = with_history(old, figures, self._base, first - 1)
+                self.origins[parts] = self.origins[parts]._replace(after_the_study=True)
+        return figures
+
+    def _stated_at(self, *parts: str) -> Any:
+        found: Any = self.stated
+        for part in parts:
+            found = found.get(part) if isinstance(found, Mapping) else None
+        return found
 
     def _put(self, parts: Parts, figures: Mapping[str, float]) -> None:
         table = self.stated

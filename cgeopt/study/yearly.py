@@ -12,6 +12,8 @@ from pydantic_core import core_schema
 
 from cgeopt.messages import Message, sentences
 
+Series = float | Mapping[str, float]  # as a study file spells it
+
 
 @dataclass(frozen=True)
 class Yearly:
@@ -77,6 +79,25 @@ class Between:
             hint = Message("study.as_fraction") if in_per_cent else ""
             raise ValueError(sentences(Message("study.outside", wanted=wanted, given=value), hint))
         return float(value)
+
+
+def tidy(value: float) -> float:
+    """Without the last digits, which arithmetic leaves and no one meant."""
+    return float(f"{value:.12g}")
+
+
+def in_year(value: Series, year: int) -> float:
+    return tidy(as_yearly(Between().read(value)).at(year))
+
+
+def with_history(old: Series, new: Series, base: int, after: int) -> Mapping[str, float]:
+    """`new`, behind the years of `old` that come before it. One number starts past `after`."""
+    new = new if isinstance(new, Mapping) else {str(after + 1): new}
+    first = min(map(int, new))
+    years = {int(year) for year in old if int(year) < first} if isinstance(old, Mapping) else set()
+    if first > base:  # or the line to the first new year would tilt the years of history
+        years.add(min(after, first - 1))
+    return {**{str(year): in_year(old, year) for year in sorted(years)}, **new}
 
 
 Share = Annotated[float, Field(ge=0, le=1)]

@@ -20,6 +20,7 @@ from cgeopt.errors import InputError
 from cgeopt.messages import Message
 from cgeopt.progress import silent
 from cgeopt.study.fiscal import SPENDING_USES, Spending
+from cgeopt.study.yearly import with_history
 
 TEXT = """years = { last = 1399, lookahead = 1 }
 welfare = { rule_years = 5, tail_years = 1 }
@@ -50,10 +51,10 @@ def asked(draft):
 
 def test_a_pasted_forecast_keeps_the_years_before_it():
     old, new = {"2022": 100, "2024": 80, "2028": 40}, {"2026": 60, "2030": 55}
-    assert typed.with_history(old, new, 2022, 2025) == {"2022": 100, "2024": 80, "2025": 70, **new}
-    assert typed.with_history(90, new, 2022, 2025) == {"2025": 90, **new}
-    assert typed.with_history(90, 60, 2022, 2025) == {"2025": 90, "2026": 60}
-    assert typed.with_history(old, {"2022": 5}, 2022, 2025) == {"2022": 5}
+    assert with_history(old, new, 2022, 2025) == {"2022": 100, "2024": 80, "2025": 70, **new}
+    assert with_history(90, new, 2022, 2025) == {"2025": 90, **new}
+    assert with_history(90, 60, 2022, 2025) == {"2025": 90, "2026": 60}
+    assert with_history(old, {"2022": 5}, 2022, 2025) == {"2022": 5}
 
 
 def test_values_that_look_like_years_are_not_taken_for_them():

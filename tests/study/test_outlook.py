@@ -207,6 +207,34 @@ def test_a_doubtful_outlook_is_remarked_on(from_csv, text, kind):
     assert set(kinds(from_csv(text, {"outlook.file": "f.csv"}))) == {kind, "read"}
 
 
+def test_a_forecast_that_starts_late_leaves_the_earlier_years_as_they_were(tmp_path):
+    project = cgeopt.init(tmp_path, country="KAZ")
+    before = cgeopt.load_study(project.study).settings
+    paste(project.workbook, {"oil.price": {2026: 70, 2030: 82}, "economy.gdp_growth": {2027: 0.01}})
+    study = cgeopt.load_study(project.study)
+    price, growth, past = (
+        study.settings.oil.price,
+        study.settings.economy.gdp_growth,
+        range(2022, 2026),
+    )
+    assert price.over(past) == pytest.approx(before.oil.price.over(past))
+    assert price.at(2022) > 95 and list(price.over([2026, 2028, 2040])) == [70, 76, 82]
+    assert growth.over([*past, 2026]) == pytest.approx(
+        before.economy.gdp_growth.over([*past, 2026])
+    )
+    assert kinds(study).count("earlier_years") == 2 and "late_column" not in kinds(study)
+
+
+def test_a_scenarios_late_column_starts_from_the_common_figures(from_csv):
+    text = "year,scenarios.balanced.oil.price,oil.price\n1395,,90\n1400,40,80\n"
+    study = from_csv(text, {"outlook.file": "f.csv"})
+    assert list(study.scenario("balanced").settings.oil.price.over([1395, 1399, 1400])) == [
+        90,
+        82,
+        40,
+    ]
+
+
 def test_dates_serve_as_years(tmp_path):
     book = openpyxl.Workbook()
     for row in (["date", "price"], [datetime.date(2025, 6, 30), 70]):

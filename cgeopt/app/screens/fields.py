@@ -29,6 +29,7 @@ from cgeopt.messages import Message
 from cgeopt.portfolio.examples import EXAMPLES
 from cgeopt.study.keys import Key
 from cgeopt.study.template import as_toml
+from cgeopt.study.yearly import Series, tidy, with_history
 
 
 class Span(NamedTuple):
@@ -128,22 +129,22 @@ class Form:
         parts: Parts,
         key: Key,
         span: Span,
-        value: typed.Series,
+        value: Series,
         moved: Callable[[Any], None] | None = None,
         after: int | None = None,
-    ) -> Callable[[typed.Series], None]:
+    ) -> Callable[[Series], None]:
         """A series moves in proportion, but for its years up to `after`. Gives what sets it."""
         words, label, scale = self.words, self.words.text(key.label), 100 if span.per_cent else 1
         now = typed.handle(value, after)[1]
         quiet = False
 
         def written(number: float) -> str:
-            return words.number(f"{typed.tidy(number * scale):.6g}")
+            return words.number(f"{tidy(number * scale):.6g}")
 
         def set_to(number: float) -> None:
             nonlocal quiet
             quiet = True
-            bar.set_value(typed.tidy(number * scale))
+            bar.set_value(tidy(number * scale))
             quiet = False
             figure.set_value(written(number))
 
@@ -152,7 +153,7 @@ class Form:
             when = words.text(int(year), "year") if year else ""
             show(unit, words.text([t for t in (key.unit, when) if t], "comma"))
 
-        def follow(new: typed.Series) -> None:
+        def follow(new: Series) -> None:
             nonlocal value
             value = new
             set_to(typed.handle(new, after)[1])
@@ -175,14 +176,10 @@ class Form:
                 read = self.reading(lambda text: put(typed.number(text, span.per_cent)))
                 figure = entry(label, written(now), read).classes("figure")
                 figure.props["suffix"] = words.number("%") if span.per_cent else ""
-            low, high = (
-                typed.tidy(end * scale) for end in (min(span.low, now), max(span.high, now))
-            )
+            low, high = (tidy(end * scale) for end in (min(span.low, now), max(span.high, now)))
             bar = ui.slider(min=low, max=high, step=span.step * scale, value=now * scale)
             named(bar, label).props("dense thumb-size=16px")
-            bar.on_value_change(
-                lambda event: None if quiet else put(typed.tidy(event.value / scale))
-            )
+            bar.on_value_change(lambda event: None if quiet else put(tidy(event.value / scale)))
         return follow
 
     def _series_button(
@@ -214,7 +211,7 @@ class Form:
                     shared(new or 0.0)
                     return
                 if new is not None and after is not None:
-                    new = typed.with_history(old, new, self.draft.study.settings.years.base, after)
+                    new = with_history(old, new, self.draft.study.settings.years.base, after)
                 self.desk.change({parts: new})
 
             with ui.context.client.content, ui.dialog() as dialog, ui.card().classes("dialog"):

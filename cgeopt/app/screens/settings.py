@@ -14,7 +14,7 @@ from cgeopt.app.screens.parts import box, drop_zone, entry, heading, note
 from cgeopt.errors import InputError
 from cgeopt.study.fiscal import SPENDING_USES
 from cgeopt.study.keys import study_keys, study_tables
-from cgeopt.study.yearly import Between, as_yearly
+from cgeopt.study.yearly import Between, Series, as_yearly, tidy
 
 _SHARE = Span(0, 1, 0.01, per_cent=True)
 _SLIDERS = {
@@ -66,7 +66,7 @@ def _main_control(form: Form, name: str) -> None:
         known = as_yearly(Between().read(value))
         years = {after, *known.years}
         years |= set() if max(years) > after else {after + 1}
-        value = {str(year): typed.tidy(known.at(year)) for year in sorted(years)}
+        value = {str(year): tidy(known.at(year)) for year in sorted(years)}
     span = _SLIDERS.get(name) or _around(typed.handle(value, after)[1])
     form.slider(parts, key, span, value, after=after)
 
@@ -74,7 +74,7 @@ def _main_control(form: Form, name: str) -> None:
 def _around(value: float) -> Span:
     """To about twice the value, in round steps."""
     step = float(f"1e{f'{max(value, 1e-6) / 20:e}'.partition('e')[2]}")
-    return Span(step, typed.tidy(step * round(2 * value / step) or 100 * step), step)
+    return Span(step, tidy(step * round(2 * value / step) or 100 * step), step)
 
 
 def _uses(form: Form) -> None:
@@ -88,7 +88,7 @@ def _uses(form: Form) -> None:
     if not any(shares.values()):
         shares = {use: getattr(form.draft.study.settings.spending, use) for use in keys}
 
-    def moved(use: str, share: typed.Series) -> None:
+    def moved(use: str, share: Series) -> None:
         new = typed.with_shares(shares, use, share)
         # At the end, the others' proportions are kept for the way back.
         if max(typed.values(share)) < 1:
