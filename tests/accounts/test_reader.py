@@ -281,6 +281,22 @@ def test_our_workbook_after_libreoffice_saved_it(tmp_path):
     )
 
 
+def test_an_income_elasticity_may_be_zero_as_in_a_study_but_not_negative(tmp_path):
+    def saved(own, by_household):
+        first = replace(SAM.accounts["c-01"], elasticities={"income": own})
+        pairs = {("c-02", "household-2"): by_household}
+        sam = replace(SAM, accounts={**SAM.accounts, "c-01": first}, income_elasticities=pairs)
+        write_sam(sam, tmp_path / "ours.xlsx")
+        return read_sam(tmp_path / "ours.xlsx")
+
+    read = saved(0, 0)
+    assert read.accounts["c-01"].elasticities == {"income": 0}
+    assert read.income_elasticities == {("c-02", "household-2"): 0}
+    for values in ((-0.1, 0), (0, -0.1)):
+        with pytest.raises(InputError, match="from 0 to 100"):
+            saved(*values)
+
+
 def test_a_newer_format_is_refused(tmp_path):
     with pd.ExcelWriter(path := tmp_path / "new.xlsx") as book:
         SAM.matrix.to_excel(book, sheet_name="SAM")

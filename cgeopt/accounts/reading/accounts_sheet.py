@@ -190,10 +190,10 @@ def _elasticity(where: str, name: str, account: Account, value: float) -> float:
         own = {"account": account.name, "role": account.role}
         raise refusal("sam_accounts.wrong_owner", where, name=name, owner=owner, **own)
     most = LARGEST_ELASTICITY
-    key, fits = {
-        "frisch": ("sam_accounts.frisch_range", -most <= value <= -1),
-        "income": ("sam_accounts.income_range", 0 < value <= most),
-    }.get(name, ("sam_accounts.elasticity_range", 0 <= value <= most))
+    if name == "frisch":
+        key, fits = "sam_accounts.frisch_range", -most <= value <= -1
+    else:
+        key, fits = "sam_accounts.elasticity_range", 0 <= value <= most
     if not fits:
         raise refusal(key, where, name=name, value=value, most=most)
     return value
@@ -224,8 +224,9 @@ def read_income_elasticities(
                 named(row, 0, commodities, "sam_accounts.no_commodity"),
                 named(header, column, households, "sam_accounts.no_household"),
             )
-            if not 0 < value <= LARGEST_ELASTICITY:
-                raise refusal("sam_accounts.income_not_positive", sheet.where(row, column))
+            if not 0 <= value <= LARGEST_ELASTICITY:
+                facts = {"name": "income", "value": value, "most": LARGEST_ELASTICITY}
+                raise refusal("sam_accounts.elasticity_range", sheet.where(row, column), **facts)
             if elasticities.setdefault(pair, value) != value:
                 raise refusal("sam_accounts.pair_twice", sheet.where(row, column), names=list(pair))
     return elasticities
