@@ -38,6 +38,8 @@ from cgeopt.study.outlook import outlook_in
 from cgeopt.study.study import Study, load_study, study_from
 from cgeopt.study.template import iran_keys, own_keys, study_text
 
+_YEARS = range(1300, 2050)
+
 
 @dataclass(frozen=True)
 class Project:
@@ -65,6 +67,7 @@ def init(
     detailed: bool = False,
     range: str | None = None,
     wage_share: float | None = None,
+    year: int | None = None,
 ) -> Project:
     """Write a study file and a SAM workbook, ready to edit and to run.
 
@@ -82,6 +85,7 @@ def init(
         detailed: keep all the industries of an OECD table, in place of about 17 sectors.
         range: the cells that hold the SAM and its names, such as "B3:P17".
         wage_share: where one account holds all value added, the share of it that is wages.
+        year: the SAM's, Gregorian or Jalali. By default it is the year in the file's name.
 
     Returns:
         The two files' paths, and the SAM.
@@ -91,6 +95,8 @@ def init(
         raise InputError(Message("project.exists", file=study))
     if sam is None and (sheet or accounts or range or wage_share is not None):
         raise InputError(Message("project.needs_sam"))
+    if year is not None and not (sam is not None and year in _YEARS):
+        raise InputError(Message("project.bad_year"))
     check_shares(rent_share, state_take)
     names = (f"sam-{number}.xlsx" if number > 1 else "sam.xlsx" for number in count(1))
     workbook = next(name for name in names if not Path(folder, name).exists())
@@ -101,6 +107,7 @@ def init(
         unusable = {
             "accounts": accounts,
             "range": range,
+            "year": year not in (None, built.year),
             "wage_share": wage_share is not None,
             "rent_share": rent_share != RENT_SHARE,
             "state_take": state_take != STATE_TAKE,
@@ -115,18 +122,20 @@ def init(
         stated = {"accounts": accounts, "cells": range, "wage_share": wage_share}
         given, fault = _best_guess(sam, folder, sheet, language, **stated)
         # A SAM that the model cannot use yet is written all the same, so as to be corrected.
-        keys = own_keys(workbook, _year_in(Path(sam).stem) or 0, [], given.about.unit)
+        keys = own_keys(workbook, year or _year_in(Path(sam).stem) or 0, [], given.about.unit)
         remarks = {"": Message("template.assumed")}
         if fault:
             # Once its gaps are mended, it should run as if it had never had them.
             with suppress(InputError):
-                keys, remarks = _own_study(balance(given), workbook)
+                keys, remarks = _own_study(balance(given), workbook, year)
         else:
             try:
                 given, on_rent = _with_assumed_rent(given, rent_share, state_take)
-                keys, remarks = _own_study(given, workbook)
+                keys, remarks = _own_study(given, workbook, year)
             except InputError as error:
                 fault = with_likely_cause(error.args[0], given)
+        if year:
+            remarks = {key: said for key, said in remarks.items() if key != "years.base"}
 
     text = study_text(keys, Words(language), remarks)
     years = _years(keys)

@@ -64,6 +64,9 @@ def init(
     accounts: Annotated[
         Path | None, option("FILE", "The roles of all accounts, or of the wrong ones.")
     ] = None,
+    year: Annotated[
+        int | None, option("N", "The SAM's year. By default, the one in its file's name.")
+    ] = None,
     cells: Range = None,
     wage_share: WageShare = None,
     language: LanguageOption = "en",
@@ -94,6 +97,7 @@ def init(
         detailed=detailed,
         range=cells,
         wage_share=wage_share,
+        year=year,
         **stated,
     )
     unusable = [lines([Message("sam_roles.correct_first"), project.fault])] if project.fault else []

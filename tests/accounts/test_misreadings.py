@@ -138,6 +138,16 @@ def test_a_mistyped_cell_does_not_cost_the_study_its_oil_activities(cli, tmp_pat
     assert read_sam("wrong/sam.xlsx", balanced=False).matrix.at["farms", "households"] == 79
 
 
+def test_init_takes_the_sams_year_over_its_files_name(cli, tmp_path):
+    sam = save(tmp_path / "saved in 2024.csv", control())
+    assert cli("init", "mine", "--sam", sam, "--year", 2019).status == 0
+    text = Path("mine/study.toml").read_text("utf-8")
+    assert "base = 2019" in text and "last = 2049" in text and "taken from the name" not in text
+    for wrong in (("--sam", sam, "--year", 19), ("--country", "NOR", "--year", 2019)):
+        refused = cli("init", "other", *wrong)
+        assert refused.status == 2 and "--year" in refused.err
+
+
 def test_a_doubt_is_a_caution_until_its_role_is_given(cli, tmp_path):
     import cgeopt
     from cgeopt.api.project import study_on
