@@ -75,6 +75,11 @@ def test_what_follows_the_last_experiment_is_listed_and_not_run(solved):
     assert [re.findall(r"line (\d+)", x)[0] for x in solution.model.not_run] == ["7", "9", "10"]
 
 
+def test_an_option_that_is_obeyed_is_not_listed_as_not_run(solved):
+    solution = solved(model("options_.irf = 3;\noptions_.TeX = 1;"))
+    assert ["TeX" in line for line in solution.model.not_run] == [True]
+
+
 def test_settings_reach_what_is_assigned_from_them(solved):
     followed = solved(model(), {"rho": 0.6})
     assert [persistence(followed), followed.shock_deviations["e"]] == pytest.approx([0.3, 0.6])

@@ -86,3 +86,12 @@ KEYWORDS = (
     print_bytecode_dynamic_model print_bytecode_static_model
     """)
 )
+
+# The options that are obeyed, whether a command or a line of Matlab sets them.
+MOMENT_OPTIONS = _words("""
+    order irf ar periods loglinear relative_irf hp_filter bandpass_filter qz_criterium
+    conditional_variance_decomposition filtered_theoretical_moments_grid hp_ngrid
+""")
+PATH_OPTIONS = _words("periods lmmcp linear_approximation endval_steady solve_algo")
+BAND_OPTIONS = ("bandpass.indicator", "bandpass.passband")
+OBEYED_OPTIONS = MOMENT_OPTIONS | PATH_OPTIONS | {*BAND_OPTIONS, "lmmcp.status"}

@@ -321,7 +321,8 @@ class _Reader:
                 del self.blocks[-1:]
         self.steps += steps
         return all(commands) and all(
-            step.kind in ("resid", "else", "end") or (step.value and step.kind != "option")
+            step.kind in ("resid", "else", "end")
+            or (step.value and (step.kind != "option" or step.names[0] in keywords.OBEYED_OPTIONS))
             for step in steps
         )
 

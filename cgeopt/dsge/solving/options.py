@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from cgeopt.dsge.language.keywords import BAND_OPTIONS, MOMENT_OPTIONS
 from cgeopt.dsge.model import Model
 from cgeopt.dsge.solving import moments
 from cgeopt.dsge.solving.calibration import Calibration
@@ -16,8 +17,6 @@ from cgeopt.refusals import refusal, unknown
 
 MOST_RESPONSE_PERIODS = 1000
 
-_FOLLOWED = """order irf ar periods loglinear relative_irf hp_filter bandpass_filter qz_criterium
-    conditional_variance_decomposition filtered_theoretical_moments_grid hp_ngrid"""
 # These choose what Dynare prints, or by which method it reaches the same first-order result.
 _WITHOUT_EFFECT = """drop graph nograph nodisplay graph_format noprint print nocorr nodecomposition
     nofunctions nomoments nomodelsummary irf_shocks irf_plot_threshold replic simul_replic simul
@@ -27,7 +26,6 @@ _WITHOUT_EFFECT = """drop graph nograph nodisplay graph_format noprint print noc
     lyapunov_fixed_point_tol lyapunov_doubling_tol lyapunov_complex_threshold qz_zero_threshold
     spectral_density contemporaneous_correlation maxit tolf tolx schur_vec_tol"""
 _UNSUPPORTED = ("partial_information", "one_sided_hp_filter", "logged_steady_state")
-_BAND = ("bandpass.indicator", "bandpass.passband")
 
 
 @dataclass(frozen=True)
@@ -93,16 +91,16 @@ def read_options(model: Model, calibration: Calibration) -> Options:
 
 def _given(model: Model, calibration: Calibration) -> dict[str, str]:
     """The command's options, over those that Matlab lines set in `options_` before it."""
-    place, followed = model.place, _FOLLOWED.split()
+    place, followed = model.place, sorted(MOMENT_OPTIONS)
     own = {name: x for name, x in model.options.items() if not name.startswith("options_.")}
     given = {}
     for name, value in calibration.options.items():
-        if name in (*followed, *_UNSUPPORTED, *_BAND) and name not in own:
+        if name in (*followed, *_UNSUPPORTED, *BAND_OPTIONS) and name not in own:
             if isinstance(value, InputError):
                 raise refusal("mod_option.give", reason=value.args[0], name=name)
             if not np.array_equal(value, 0):
                 given[name] = " ".join(map(str, np.ravel(value)))
-    switched_on, band = (given.pop(name, "") for name in _BAND)
+    switched_on, band = (given.pop(name, "") for name in BAND_OPTIONS)
     given |= {"bandpass_filter": band} if switched_on else {}
     given |= own | ({"bandpass_filter": band} if own.get("bandpass_filter") == "" else {})
     known = followed + _WITHOUT_EFFECT.split()

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from cgeopt.dsge.language.keywords import PATH_OPTIONS
 from cgeopt.dsge.model import Model, Step
 from cgeopt.errors import InputError
 from cgeopt.refusals import refusal, unknown
 
 MOST_PATH_PERIODS = 10_000
 
-_FOLLOWED = "periods lmmcp linear_approximation endval_steady solve_algo"
 # These choose what Dynare prints, or by which method it reaches the same path.
 _WITHOUT_EFFECT = """maxit tolf tolx noprint print no_homotopy stack_solve_algo markowitz
     minimal_solving_periods robust_lin_solve endogenous_terminal_period homotopy_initial_step_size
@@ -45,7 +45,7 @@ class Timeline:
 
     def set_options(self, options: Mapping[str, str], place: str) -> None:
         """As in Dynare, an option lasts until another command changes it."""
-        known = _FOLLOWED.split() + _WITHOUT_EFFECT.split()
+        known = sorted(PATH_OPTIONS) + _WITHOUT_EFFECT.split()
         for name, text in options.items():
             if name in _UNSUPPORTED:
                 raise refusal("mod_option.unsupported", place, name=name)
