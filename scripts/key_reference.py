@@ -35,7 +35,6 @@ SAID_IN_MEANINGS = {
     "of base-year GDP": "GDP",
     "of trend GDP": "trend GDP",
 }
-_ANY_YEAR = {"ge": 0, "le": 9999}
 _CODE = re.compile(r"\{.*?\}|\[[a-z.]+\]|\b[a-z]+(?:[._][a-z]+)+|\ba[12]\b")
 
 
@@ -71,7 +70,7 @@ def _cells(name: str, key: Key) -> tuple[str, str, str]:
         default = _with_code(key.unset) or (
             "none" if key.default in (None, "", [], {}) else as_toml(key.default)
         )
-    allowed = "" if key.bounds == _ANY_YEAR else key.range.removeprefix("from ")
+    allowed = key.hint.removeprefix("from ")
     unit = "" if key.is_file or key.unit in SAID_IN_MEANINGS else key.unit
     allowed = ", ".join(filter(None, [unit, allowed, "*by year*" * key.by_year]))
     meaning = _with_code(key.meaning) + f" ({allowed})" * bool(allowed)

@@ -42,6 +42,11 @@ class Key:
         ends = [Message(f"range.{side}", bound=bound) for side, bound in self.bounds.items()]
         return Message("range.all", ends=ends) if ends else ""
 
+    @property
+    def hint(self) -> str:
+        """Its range, unless that is just any year."""
+        return "" if self.bounds == {"ge": 0, "le": 9999} else self.range
+
 
 @cache
 def study_keys() -> dict[str, Key]:

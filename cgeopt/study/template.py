@@ -53,7 +53,7 @@ def study_text(keys: Mapping[str, Any], words: Words, remarks: Mapping[str, str]
     def described(table: Mapping[str, Any], prefix: str) -> Iterator[str]:
         for name, value in table.items():
             about = study_keys()[prefix + name]
-            hints = [about.unit, about.range, words("template.by_year") * about.by_year]
+            hints = [about.unit, about.hint, words("template.by_year") * about.by_year]
             hints = [words.text(hint) for hint in hints if hint]
             said = words("template.key", label=about.label, meaning=about.meaning)
             said += f" ({'; '.join(hints)})" * bool(hints)

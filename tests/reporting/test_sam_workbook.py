@@ -114,4 +114,4 @@ def test_cells_accept_only_what_the_reader_does(iran, tmp_path):
     }
     assert limits["frisch"] == ("-100", "-1")
     assert limits["armington"] == ("0", "100")
-    assert 0 < float(limits["income"][0]) < 1e-6
+    assert limits["income"] == ("0", "100")

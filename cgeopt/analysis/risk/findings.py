@@ -71,7 +71,7 @@ def findings(result: "RiskResults") -> Iterator[Message]:
 
 
 def _chances(result: "RiskResults", figure: str) -> Message:
-    highest = result.summary[figure].dropna().sort_values(ascending=False).head(6)
+    highest = result.summary[figure].dropna().sort_values(ascending=False)
     shown, year = result.study.labels, result.years[-1]
     if not highest.any():
         return Message("risk_finding.within_limit", year=year)

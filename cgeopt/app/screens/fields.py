@@ -88,7 +88,7 @@ class Form:
                     made.props["placeholder"] = _written(key.default, key)
                     if key.by_year and key.default != {}:
                         self._series_button(parts, key, False)
-            hints = [words.text(hint) for hint in (key.unit, key.range) if hint and not options]
+            hints = [words.text(hint) for hint in (key.unit, key.hint) if hint and not options]
             note(words.text(key.meaning) + f" ({words.text(hints, 'comma')})" * bool(hints))
 
     def _options(self, parts: Parts, key: Key) -> dict[Any, str] | None:

@@ -242,7 +242,6 @@ def _rules(words: Words) -> dict[str, dict[str, Any]]:
 
     rules |= dict.fromkeys(ELASTICITY_NAMES, between(0, most, "sam_workbook.type_elasticity"))
     return rules | {
-        "income": between(1e-9, most, "sam_workbook.type_income"),
         "frisch": between(-most, -1, "sam_workbook.type_frisch"),
         "population": between(1e-9, MOST_PEOPLE, "sam_workbook.type_population"),
     }
