@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import cgeopt
+from cgeopt.analysis.optimal import findings
 from cgeopt.analysis.optimal.best_rule import RuleSearch
 from cgeopt.analysis.optimal.optimum import _scorers
 from cgeopt.cge.economy import Economy
@@ -155,3 +156,14 @@ def test_the_horizon_shrinks_where_the_baseline_ends():
     _, longer, notes = _scorers(Economy(study, iran_sam()))
     assert longer.plan.years[-1] < 1489
     assert "the horizon was cut" in notes[0]
+
+
+def test_an_erratic_optimum_is_neither_the_winner_nor_the_standard(optimum, monkeypatch):
+    def said():
+        return " ".join([*findings.findings(optimum), *findings.cautions(optimum)])
+
+    claims = ("'optimal' (", "Of the study's rules", "moves by at most")
+    assert all(claim in said() for claim in claims)
+    monkeypatch.setattr(findings, "lurches", lambda _: iter(["It jumps."]))
+    assert not any(claim in said() for claim in claims)
+    assert "Welfare is highest" in said() and "It jumps." in said()

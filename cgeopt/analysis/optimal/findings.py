@@ -23,9 +23,10 @@ _STEADY = 5.0  # per cent of mean spending that the path may move when the horiz
 def findings(result: "OptimizeResults") -> Iterator[Message]:
     simulation, study = result.simulation, result.simulation.study
     gains = result.welfare_gain.drop(simulation.reference, errors="ignore")
-    if gains.notna().all():
-        yield finding(Message("analysis.welfare"), *verdict(gains, study))
-    if any(lurches(simulation)):
+    erratic = any(lurches(simulation))  # it is then neither the winner nor a standard
+    if gains.notna().all() and len(ranked := gains.drop([OPTIMAL] * erratic)):
+        yield finding(Message("analysis.welfare"), *verdict(ranked, study))
+    if erratic:
         yield finding(Message("optimize_topic.path"), Message("optimize_story.erratic"))
     else:
         yield finding(Message("optimize_topic.path"), *saving_and_debt(simulation))
@@ -40,7 +41,7 @@ def findings(result: "OptimizeResults") -> Iterator[Message]:
         each = Message("optimize_finding.singles", uses=singles, gain=gains[OPTIMAL])
         yield finding(Message("optimize_topic.singles"), each)
     costs = result.scores.loc[result.study_rules, "cost"].dropna()
-    if len(costs):
+    if len(costs) and not erratic:
         best, worst = (study.labels[name] for name in (costs.idxmin(), costs.idxmax()))
         key = "optimize_finding.as_good" if costs.min() < _NO_COST else "optimize_finding.nearest"
         said = [Message(key, rule=best, cost=costs.min())]
@@ -69,11 +70,14 @@ def cautions(result: "OptimizeResults") -> list[str]:
     settings, effect = result.simulation.study.settings, result.horizon_effect
     shorter, longer = result.horizon_test.columns
     tested = Message("optimize_caution.horizon", years=longer - shorter, effect=effect)
+    erratic = list(lurches(result.simulation))
+    if not np.isfinite(effect):
+        tested = Message("optimize_caution.untested")
     return [
-        *lurches(result.simulation),
+        *erratic,
         sentences(
             Message("optimize_caution.ramsey" if settings.ramsey else "optimize_caution.fixed"),
-            tested if np.isfinite(effect) else Message("optimize_caution.untested"),
+            "" if erratic else tested,  # a search that is stuck moves nothing
             Message("optimize_caution.horizon_matters") if effect > _STEADY else "",
         ),
         Message(
