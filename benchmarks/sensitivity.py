@@ -53,9 +53,9 @@ def timed(function: Callable[..., Any], taken: list[float]) -> Callable[..., Any
 def profile() -> None:
     study = cgeopt.load_study()
     solver = TrialSolver(study, study.read_sam(), None, study.settings.years.shown[-1])
-    solver = solver.as_stated(solver.economy)[1].for_so_many(SAMPLE)
-    solver({})  # loads Numba
     draws = list(latin_hypercube(read_ranges(study), SAMPLE, 0))
+    solver = solver.as_stated(solver.economy)[1].for_these(draws)
+    solver({})  # loads Numba
     taken: dict[str, list[float]] = {name: [] for name in PARTS}
     with ExitStack() as patches:
         for name, functions in PARTS.items():

@@ -26,7 +26,8 @@ class Economy:
     """`model` is the year's Pyomo model. `extend` may change it before it is compiled.
 
     An `adjustable` one is slower to get ready, and is for many studies: it `serves` more of them,
-    and evaluates the years of a path together, with Numba.
+    and evaluates the years of a path together, with Numba. It is not for an extension, which
+    may calibrate itself on one study's values.
     """
 
     def __init__(
@@ -41,13 +42,16 @@ class Economy:
         self.base = BaseYear(standard_form(self.given_sam), study.settings, study.source)
         require_usable(self.base)
         self.tastes = calibrate_preferences(self.base)
-        self._adjustable, self._in_equations = adjustable, in_equations(study, adjustable)
+        self.extended = extend is not None
+        self._adjustable, self._in_equations = (
+            adjustable,
+            in_equations(study, adjustable, self.extended),
+        )
         base = AdjustableYear(self.base, study) if adjustable else self.base
         tastes = calibrate_preferences(base)
         self.model = build_year(base, tastes)
         if isinstance(base, AdjustableYear):
             self.model.adjustable = base.parameters
-        self.extended = extend is not None
         if extend:
             extend(self.model)
 
@@ -66,14 +70,15 @@ class Economy:
 
     def serves(self, study: Study) -> bool:
         """Whether the study, on the same SAM, has these equations."""
-        return in_equations(study, self._adjustable) == self._in_equations
+        return in_equations(study, self._adjustable, self.extended) == self._in_equations
 
     def under(self, study: Study) -> Self:
         """The compiled model, for a study that it `serves`."""
         other = copy(self)
         other.study, other.base = study, BaseYear(self.base.sam, study.settings, study.source)
         other.tastes, other.start = calibrate_preferences(other.base), self.start.copy()
-        other.start[self.at("efficiency")] = study.settings.public_capital.efficiency
+        if not self.extended:
+            other.start[self.at("efficiency")] = study.settings.public_capital.efficiency
         if self._adjustable:
             other.start[self.at("adjustable")] = adjustable_values(study)
         return other

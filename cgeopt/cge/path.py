@@ -16,6 +16,7 @@ from cgeopt.fund.ledger import FundPolicy, Ledger
 from cgeopt.solvers.compiled import Floats, Positions
 from cgeopt.solvers.continuation import NoSolutionError, VerifiedSolver
 from cgeopt.solvers.extrapolation import DEPTH, extrapolate
+from cgeopt.solvers.newton import TARGET
 from cgeopt.study.scenarios import BASELINE
 from cgeopt.study.settings import Settings
 
@@ -121,6 +122,9 @@ class YearlyBudget:
             row[self._affordable] = asinh(smaller(self.ledger.affordable / gdp, UNLIMITED))
 
     def settle(self, row: Floats) -> None:
-        sinh = self._maths.sinh
-        spent = sinh(row[self._spent]) * self._gdp if self._decided is None else self._decided
-        self.ledger.settle(spent, sinh(row[self._drawn]) * self._gdp)
+        spent = self._solved(row[self._spent]) if self._decided is None else self._decided
+        self.ledger.settle(spent, self._solved(row[self._drawn]))
+
+    def _solved(self, held: Amount) -> Amount:
+        """In the SAM's unit. What the solver cannot tell from nothing is nothing."""
+        return self._maths.sinh(held) * self._gdp * (abs(held) > TARGET) + 0.0

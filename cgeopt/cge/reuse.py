@@ -16,6 +16,8 @@ _OUTSIDE_EQUATIONS = {
     "debt": "opening limit floor interest premium",
     "spending": "public_investment government_consumption transfers private_investment",
     "public_capital": "output_elasticity upkeep efficiency",
+    "budget": "consumption_growth transfers_growth direct_tax consumption_tax sales_tax "
+    "activity_tax tariff",
     "economy": "saving time_preference learning_by_doing",
 }
 KEEP_THE_MODEL = frozenset(
@@ -44,9 +46,16 @@ def _as_parameters(study: Study) -> frozenset[str]:
     return frozenset(ADJUSTABLE) - special
 
 
-def in_equations(study: Study, adjustable: bool) -> list[Any]:
+def is_adjustable(key: str) -> bool:
+    """Whether an adjustable model can take other values of this dotted key."""
+    return key in KEEP_THE_MODEL or key in ADJUSTABLE or key.startswith("scenarios.")
+
+
+def in_equations(study: Study, adjustable: bool, extended: bool) -> list[Any]:
     """Two studies that agree in this, and whose files have not changed, can share a model."""
     free = KEEP_THE_MODEL | _as_parameters(study) if adjustable else KEEP_THE_MODEL
+    if extended:  # an extension may have read the model's parameter, or set it
+        free -= {"public_capital.efficiency"}
     kept: list[Any] = [study.path, *study.forecast.notes(study.settings)]  # the SAM carries these
     for table, value in study.settings.model_dump(by_alias=True, warnings=False).items():
         if isinstance(value, dict):

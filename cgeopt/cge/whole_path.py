@@ -9,13 +9,14 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cgeopt.cge.economy import Economy
 from cgeopt.cge.path import Plan, SolvedPath, YearlyBudget, is_sound, solve_path
 from cgeopt.cge.path_slopes import PathSlopes, SavingSlopes
 from cgeopt.cge.ramsey import EULER_TARGET, EulerEquation
 from cgeopt.fund.ledger import Ledger
-from cgeopt.solvers.compiled import Floats
+from cgeopt.solvers.compiled import Floats, Positions
 from cgeopt.solvers.mixing import Mixing
 from cgeopt.solvers.newton import ACCEPTED, TARGET
 
@@ -34,18 +35,23 @@ def solve_whole(
     economy: Economy,
     plan: Plan,
     euler: EulerEquation | None = None,
-    guess: Floats | None = None,
+    guide: Floats | None = None,
     slopes: PathSlopes | None = None,
 ) -> WholePath | None:
-    """None where the steps from the plan's numbers, or from `guess`, lead to no sound path."""
+    """None where the steps lead to no sound path.
+
+    They start from the plan's numbers, with any `guide` added to those that are solved for.
+    """
     size = len(plan.unknowns)
     if size > MOST_UNKNOWNS:
         return None
     system = economy.solver(plan.unknowns, "newton").system
-    numbers, stocks = (plan.numbers if guess is None else guess).copy(), economy.stocks
-    moved = np.concatenate([plan.unknowns, stocks, economy.at("saving_shift")])
+    numbers, (moved, is_free) = plan.numbers.copy(), _solved_for(economy, plan, euler)
+    if guide is not None:
+        numbers[:, moved] += is_free * guide[:, moved]
+    point = numbers[:, moved]
     ledger, follows_the_path = None, plan.fund is not None
-    saving, length, mixing = None, 0.0, Mixing(len(numbers) * len(moved))
+    saving, length, mixing = None, 0.0, Mixing(point.size)
     with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError, OverflowError):
         for taken in range(_MOST_STEPS + 1):
             if follows_the_path:
@@ -59,19 +65,16 @@ def solve_whole(
                 second = euler and saving and euler.past_the_turn(saving.of_gaps)
                 sound = is_sound(economy, outputs.T).all() and not second
                 return WholePath(path, slopes) if sound else None
-            if slopes is None or length > _FAR:
-                slopes, saving = (
-                    PathSlopes(economy, system, numbers, euler.news if euler else 0),
-                    None,
-                )
-                mixing = Mixing(len(numbers) * len(moved))
+            if length > _FAR:
+                slopes, saving, mixing = None, None, Mixing(point.size)
+            slopes = slopes or PathSlopes(economy, system, numbers, euler.news if euler else 0)
             if euler and not saving:
                 saving = SavingSlopes(euler, slopes)
-            step = slopes.step(path, residuals, saving)
+            step = slopes.step(path, residuals, saving)[:, : len(moved)]
             if not np.isfinite(length := np.abs(step).max()):
                 return None
-            reached = numbers[:, moved] + step * (_LONGEST_STEP / max(length, _LONGEST_STEP))
-            numbers[:, moved] = mixing.after(step, reached)
+            reached = point + step * (_LONGEST_STEP / max(length, _LONGEST_STEP))
+            numbers[:, moved] = point = np.where(is_free, mixing.after(step, reached), point)
     return None
 
 
@@ -79,6 +82,17 @@ def solve_nearby(economy: Economy, plan: Plan, slopes: PathSlopes | None = None)
     """The path of `solve_path`, sooner where the plan's numbers are close to it in every year."""
     whole = solve_whole(economy, plan, slopes=slopes)
     return whole.path if whole else solve_path(economy, plan)
+
+
+def _solved_for(
+    economy: Economy, plan: Plan, euler: EulerEquation | None
+) -> tuple[Positions, NDArray[np.bool_]]:
+    """The unknowns, the stocks and any Ramsey shift; and in which years each is not given."""
+    kinds = [(plan.unknowns, 0), (economy.stocks, 1)]
+    kinds += [(economy.at("saving_shift"), euler.news)] if euler else []
+    first = np.concatenate([np.full(len(places), year) for places, year in kinds])
+    moved = np.concatenate([places for places, _ in kinds])
+    return moved, np.arange(len(plan.years))[:, None] >= first
 
 
 def _holds(economy: Economy, path: SolvedPath, euler: EulerEquation | None, limit: float) -> bool:

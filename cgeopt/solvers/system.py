@@ -43,13 +43,10 @@ class SquareSystem:
 
     def transposed_jacobians(self, points: Floats, variables: Positions) -> Floats:
         """By point, then by these variables: the derivatives of the residuals and the outputs."""
-        rank = np.full(len(self.compiled.variables), -1)
-        rank[variables] = np.arange(len(variables))
-        wanted = np.flatnonzero(rank[self._columns] >= 0)
-        dense = np.zeros((len(points), len(variables), self._function.result.size))
-        values = self._jacobian.each(points)[:, wanted]
-        dense[:, rank[self._columns[wanted]], self._rows[wanted]] = values
-        return dense
+        shape = (len(points), len(self.compiled.variables), self._function.result.size)
+        dense = np.zeros(shape)
+        dense[:, self._columns, self._rows] = self._jacobian.each(points)
+        return dense[:, variables]
 
     def respond(self, numbers: Floats, changes: Floats, accuracy: float) -> Floats:
         """How the outputs at a solution move, to first order, as fixed variables change.

@@ -44,6 +44,7 @@ def planned(changes):
         only(rule="gdp-share", share=0.2) | {"debt.limit": 0.2},  # it runs out of credit
         only() | {"closure.government": "fund-adjusts", "economy.saving": "fixed"},
         only(rule="fixed-share", share=0.5) | SECTOR,
+        only() | {"closure.investment": "fixed"},  # the saving shift is then an unknown
         only()
         | {"years.last": 1396, "years.lookahead": 0, "years.report": [], "oil.first_year": 1396},
     ],
@@ -67,8 +68,22 @@ def test_years_that_each_hold_are_no_path_unless_their_stocks_join():
         [wanted.numbers[:5], solve_path(economy, replace(plan, numbers=numbers)).numbers[5:]]
     )
     assert np.abs(economy.evaluate(spliced)[:, : len(plan.unknowns)]).max() < 1e-10
-    found = solve_whole(economy, plan, guess=spliced).path
+    found = solve_whole(economy, plan, guide=spliced - plan.numbers).path
     np.testing.assert_allclose(found.numbers, wanted.numbers, atol=1e-8)
+
+
+@pytest.mark.parametrize("saving", ["ramsey", "fixed"])
+def test_a_guide_changes_nothing_that_is_given(saving):
+    economy, plan, euler = planned(only() | {"economy.saving": saving, "oil.first_year": 1400})
+    wanted = solve_whole(economy, plan, euler).path
+    found = solve_whole(economy, plan, euler, np.full_like(plan.numbers, 0.02)).path
+    np.testing.assert_allclose(found.numbers, wanted.numbers, atol=1e-8)
+
+
+def test_a_rule_that_spends_nothing_has_exactly_nothing_in_its_books():
+    changes = only(rule="unchanged") | SECTOR | {"closure.government": "fund-adjusts"}
+    economy, plan, euler = planned(changes | {"oil.price": 80, "debt.limit": 5.0})
+    assert not any(solve_whole(economy, plan, euler).path.ledger.spending)
 
 
 def test_a_path_that_fails_is_left_to_the_yearly_solver_to_explain():

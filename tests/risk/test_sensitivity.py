@@ -2,6 +2,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyomo.core
 import pytest
 
 import cgeopt
@@ -116,15 +117,38 @@ def test_a_shared_model_and_a_guess_give_what_a_fresh_solve_gives(brief, sam, mo
 def test_many_trials_share_a_model_and_their_order_does_not_matter(two_rules, sam):
     plain = TrialSolver(two_rules, sam, None, 1404)
     _, plain = plain.as_stated(plain.economy)
-    assert plain.for_so_many(3) is plain
     ranges = read_ranges(two_rules)
     (armington,) = (each for each in ranges if each.key == "elasticities.armington")
     tasks = [*explore.latin_hypercube(ranges, 2, 0), {armington: 1.0}]
-    forwards, backwards = plain.for_so_many(100), plain.for_so_many(100)
+    assert plain.for_these(tasks) is plain
+    forwards, backwards = plain.for_these(tasks * 10), plain.for_these(tasks * 10)
     found = np.array([forwards(task).scores for task in tasks])
     assert forwards.economy.serves(varied(two_rules, tasks[0]))
     assert np.array_equal(found[::-1], [backwards(task).scores for task in tasks[::-1]])
     assert found == pytest.approx(np.array([plain(task).scores for task in tasks]), abs=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("key", "new"), [("economy.saving", "fixed"), ("oil.first_year", 1400), ("oil.model", "sector")]
+)
+def test_a_trial_takes_only_its_first_guess_from_the_stated_study(brief, sam, key, new):
+    study = brief.with_changes({"scenarios": TWO_RULES, "economy.saving": "ramsey"})
+    unguided, task = TrialSolver(study, sam, None, 1404), {Range(key, new, new, None): new}
+    _, guided = unguided.as_stated(unguided.economy)
+    assert guided(task).scores == pytest.approx(unguided(task).scores, abs=1e-7)
+
+
+@pytest.mark.parametrize("key", ["economy.depreciation", "public_capital.efficiency"])
+def test_an_extension_is_calibrated_anew_for_each_trial(two_rules, sam, key):
+    def costly_change(year):
+        usual = pyomo.core.value(year.new_capital * year.efficiency)
+        for each in year.next_capital.values():
+            each.set_value(each.expr * (1 - (year.new_capital - usual) ** 2))
+
+    task = {Range(key, 0.03, 0.5, None): 0.06 if "depreciation" in key else 0.4}
+    solver = TrialSolver(two_rules, sam, costly_change, 1404).for_these([task] * 100)
+    fresh = TrialSolver(varied(two_rules, task), sam, costly_change, 1404)
+    assert solver(task).scores == pytest.approx(fresh({}).scores, abs=1e-7)
 
 
 def test_it_says_when_all_rules_share_one_use_and_another_wins(brief, sam, monkeypatch):

@@ -54,7 +54,7 @@ def explore(
     uses = [use for use in SPENDING_USES if services or use != "government_consumption"]
     uses = uses if table.with_defaults else []
     tasks = [*alone, *draws, *(single_use(study, use) for use in uses)]
-    solver = solver.for_so_many(len(tasks))
+    solver = solver.for_these(tasks)
     label = Message("sensitivity_progress.trials", count=len(tasks))
     trials = workers.map(
         solver, tasks, seconds=seconds * len(tasks), progress=progress, label=label

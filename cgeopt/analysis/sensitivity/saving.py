@@ -29,16 +29,14 @@ class Searches:
         reference = self._reference(baseline, scenario.settings)
         plan = plan_scenario(economy, reference, scenario)
         euler = euler_equation(economy, reference, scenario.settings)
-        guess = plan.numbers.copy()
-        if (guide := self.guides.get(key)) is not None and len(guide) == len(guess):
-            moved = [*plan.unknowns, *economy.stocks, *economy.at("saving_shift")]
-            guess[:, moved] += guide[:, moved]
-        if whole := solve_whole(economy, plan, euler, guess):
+        shape, guide = (len(plan.years), len(economy.compiled.variables)), self.guides.get(key)
+        guide = guide if guide is not None and guide.shape == shape else None
+        if whole := solve_whole(economy, plan, euler, guide):
             path, self.slopes[key] = whole
         else:
             path = solve_saving(euler, plan) if euler else solve_path(economy, plan)
             self.slopes[key] = None
-        self.found[key] = (path.numbers - plan.numbers)[:, : len(economy.compiled.variables)]
+        self.found[key] = (path.numbers - plan.numbers)[:, : shape[1]]
         return path
 
     def _reference(self, baseline: SolvedPath, settings: Settings) -> SolvedPath:

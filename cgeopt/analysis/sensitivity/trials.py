@@ -1,6 +1,6 @@
 """Solves the study at other values of its keys, and scores each rule by welfare and by GDP."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -19,6 +19,7 @@ from cgeopt.cge.horizon import as_far_as_solvable
 from cgeopt.cge.measures import real_gdp
 from cgeopt.cge.path import SolvedPath, solve_path
 from cgeopt.cge.ramsey import GrowthLimit
+from cgeopt.cge.reuse import is_adjustable
 from cgeopt.cge.welfare import WelfareScorer, score_for_verdict, score_rules, verdict_years
 from cgeopt.cge.whole_path import MOST_UNKNOWNS, solve_nearby
 from cgeopt.errors import CgeoptError, InputError
@@ -63,6 +64,10 @@ class TrialSolver:
     def economy(self) -> Economy:
         return Economy(self.study, self.sam, self.extend, self.adjustable)
 
+    @cached_property
+    def _economies(self) -> list[Economy]:
+        return [self.economy]
+
     def __getstate__(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.__dataclass_fields__}
 
@@ -74,10 +79,11 @@ class TrialSolver:
         vars(guided)["economy"] = economy
         return trial, guided
 
-    def for_so_many(self, trials: int) -> "TrialSolver":
+    def for_these(self, tasks: Iterable[Mapping[Range, Value]]) -> "TrialSolver":
         """The choice depends on the study alone, so that results do not depend on the workers."""
         small = len(self.economy.compiled.unknowns) <= MOST_UNKNOWNS
-        return replace(self, adjustable=True) if small and trials >= _WORTH_NUMBA else self
+        worth_it = small and not self.extend and sum(map(_adjusts, tasks)) >= _WORTH_NUMBA
+        return replace(self, adjustable=True) if worth_it else self
 
     def __call__(self, values: Mapping[Range, Value]) -> Trial:
         try:
@@ -91,11 +97,18 @@ class TrialSolver:
 
     def _economy_at(self, values: Mapping[Range, Value]) -> Economy:
         study = varied(self.study, values) if values else self.study
-        for economy in (self.economy, vars(self).get("other")):
-            if economy and economy.serves(study):
+        adjustable = self.adjustable and _adjusts(values)
+        for economy in self._economies if adjustable else [self.economy]:
+            if economy.serves(study):
                 return economy.under(study)
-        vars(self)["other"] = other = Economy(study, self.sam, self.extend, self.adjustable)
-        return other
+        economy = Economy(study, self.sam, self.extend, adjustable)
+        if adjustable:  # an elasticity of 0 or 1 makes the difference, so these are few
+            self._economies.append(economy)
+        return economy
+
+
+def _adjusts(values: Mapping[Range, Value]) -> bool:
+    return all(is_adjustable(each.key) for each in values)
 
 
 class _Scoring:
