@@ -95,6 +95,9 @@ def _about_the_sector(economy: Economy, study: Study, baseline: SolvedPath) -> I
             yield Message("note.insolvent", reference=[study.labels[reference]])
     if not any(base.state_share(f) for f, _ in base.rent):
         yield Message("warning.no_take")
+    first, price = study.settings.years.base, study.settings.oil.price
+    if price and (not price.years or price.years[0] > first):
+        yield Message("warning.base_price", year=first, price=price.at(first))
     if not (
         study.settings.oil.price or study.settings.oil.production or study.settings.oil.decline
     ):

@@ -22,9 +22,9 @@ from cgeopt.study.columns import (
 )
 from cgeopt.study.fiscal import Budget
 from cgeopt.study.keys import Key, study_keys
-from cgeopt.study.settings import OUTLOOK_SHEET, Outlook, Settings, Years
+from cgeopt.study.settings import OUTLOOK_SHEET, YEARS_TO_RULES, Outlook, Settings, Years
 from cgeopt.study.tree import beside, split_key, with_keys
-from cgeopt.study.yearly import Between, with_history
+from cgeopt.study.yearly import Between, as_yearly, in_year, with_history
 from cgeopt.tables.numbers import parse_number
 from cgeopt.tables.sheet import Sheet, address, column_letters
 from cgeopt.tables.workbook import Workbook, open_workbook
@@ -37,6 +37,8 @@ RATES = (
 )
 # The columns of a new Outlook sheet.
 SERIES = (*RATES[:2], "oil.price", "oil.production", "oil.windfall_gdp_share", *RATES[2:])
+_RATIOS = ("oil.price", "oil.production")  # the sector model divides by the base year's
+_JUMP = 1.25
 _HIGH_RATE = 0.1  # a usual rate or tax change above it is more likely a per cent with no sign
 
 Parts = tuple[str, ...]
@@ -55,7 +57,7 @@ class Origin(NamedTuple):
     source: str
     column: str
     figures: Mapping[str, float]
-    after_the_study: bool = False  # its earlier years are the study's own
+    before: float | None = None  # the study's own figure that they follow, if they start late
 
 
 @dataclass(frozen=True)
@@ -74,13 +76,17 @@ class Forecast:
     def notes(self, settings: Settings) -> Iterator[str]:
         """Which keys come from where, and the doubts about them."""
         series: dict[str, list[Message]] = {}
-        for parts, (_, source, column, figures, after_the_study) in self.origins.items():
+        for parts, (_, source, column, figures, before) in self.origins.items():
             key, years = ".".join(parts), list(map(int, figures))
             facts = {"key": key, "column": column, "first": years[0], "last": years[-1]}
             series.setdefault(source, []).append(Message("forecast.series", **facts))
-            if after_the_study:
-                yield Message("forecast.earlier_years", source=source, **facts)
-            elif key in SERIES and years[0] > (needed := _first_needed(key, settings)):
+            common, then = ".".join(_in_common(parts)), next(iter(figures.values()))
+            if before is not None:
+                # A jump may come from another unit, or from oil with and without gas.
+                jumps = common in _RATIOS and not before / _JUMP <= then <= before * _JUMP
+                said = "warning.column_jumps" if jumps else "forecast.earlier_years"
+                yield Message(said, source=source, before=before, then=then, **facts)
+            elif years[0] > (needed := _first_needed(common, settings)):
                 yield Message("warning.late_column", source=source, needed=needed, **facts)
             usual = median([abs(value) for value in figures.values() if value] or [0])
             if key in RATES and usual >= _HIGH_RATE:
@@ -89,10 +95,51 @@ class Forecast:
         yield from self.remarks
 
 
-def _first_needed(key: str, settings: Settings) -> int:
-    if key in RATES:
+def _in_common(parts: Parts) -> Parts:
+    """The study's key that a scenario's stands in for."""
+    return parts[2:] if parts[0] == "scenarios" else parts
+
+
+def _first_needed(key: str, settings: Settings) -> float:
+    if key.startswith(("economy.", "budget.")):
         return settings.years.base + 1
-    return settings.years.base if settings.oil.is_sector else settings.first_oil_year
+    if key.startswith("shocks."):  # it has a first year of its own
+        return inf
+    return (
+        settings.years.base
+        if key in _RATIOS and settings.oil.is_sector
+        else settings.first_oil_year
+    )
+
+
+def _at(keys: Any, *parts: str) -> Any:
+    for part in parts:
+        keys = keys.get(part) if isinstance(keys, Mapping) else None
+    return keys
+
+
+def _first_oil_year(keys: Mapping[str, Any], base: int, *scenario: str) -> int:
+    stated = (_at(keys, *scenario, "oil", "first_year"), _at(keys, "oil", "first_year"))
+    return next((year for year in stated if isinstance(year, int)), base + YEARS_TO_RULES)
+
+
+def _with_oil_history(keys: Mapping[str, Any], stated: dict[str, Any]) -> Iterator[Message]:
+    """In a sector, a changed price is a new forecast. Were the base year's price to change with
+    it, a lower price would remove the fall since then, and so improve the outlook."""
+    base = _at(keys, "years", "base")
+    sectors = all(_at(each, "oil", "model") == "sector" for each in (keys, stated))
+    if not (sectors and isinstance(base, int) and base == _at(stated, "years", "base")):
+        return
+    for name in ("price", "production"):
+        old, new = _at(keys, "oil", name), _at(stated, "oil", name)
+        with suppress(ValueError):  # what is no series is refused later, with its key
+            after = max(_first_oil_year(stated, base) - 1, base)
+            first = (
+                (as_yearly(Between().read(new)).years or (after + 1,))[0] if new != old else base
+            )
+            if first > base:
+                stated["oil"][name] = with_history(old, new, base, after)
+                yield Message("forecast.changed_from", key=f"oil.{name}", first=first)
 
 
 def with_forecast(
@@ -113,7 +160,7 @@ def with_forecast(
     outlook = earlier.outlook if named is None else validate(Outlook, named, source, "outlook")
     reader = _Reader(stated, study, source, outlook)
     reader.origins |= {p: each for p, each in earlier.origins.items() if not _within(p, changed)}
-    reader.remarks += earlier.remarks
+    reader.remarks += [*earlier.remarks, *_with_oil_history(keys, stated)]
     if named is not None:
         reader.fill_from_outlook(changed)
     stated = reader.resolved(stated, ())
@@ -256,22 +303,25 @@ class _Reader:
 
     def _after_stated(self, parts: Parts, figures: Mapping[str, float]) -> Mapping[str, float]:
         """A forecast that starts late must not rewrite history, least of all the base year's."""
-        common, first = parts[2:] if parts[0] == "scenarios" else parts, min(map(int, figures))
-        old = self._stated_at(*common) if (own := self._stated_at(*parts)) is None else own
-        windfall = common[0] == "oil" and self._stated_at("oil", "model") != "sector"
-        starts = self._stated_at("oil", "first_year") if windfall and common == parts else None
-        needed = starts if isinstance(starts, int) else self._base + (".".join(common) in RATES)
-        if first > needed:
-            with suppress(ValueError):  # the study has no figures for the key
-                figures = with_history(old, figures, self._base, first - 1)
-                self.origins[parts] = self.origins[parts]._replace(after_the_study=True)
+        common, first, base = _in_common(parts), min(map(int, figures)), self._base
+        own, shared = _at(self.stated, *parts), _at(self.stated, *common)
+        is_sector = _at(self.stated, "oil", "model") == "sector"
+        starts = _first_oil_year(self.stated, base, *parts[: -len(common)])
+        needed = starts if common[0] == "oil" and not is_sector else base + (common[0] != "oil")
+        if first <= needed or common[0] == "spending":  # shares must go on summing to 1
+            return figures
+        with suppress(ValueError):  # the study has no figures for the key
+            old = shared if own is None else own
+            if (
+                is_sector
+                and common[0] == "oil"
+                and common != parts
+                and isinstance(own, int | float)
+            ):
+                old = with_history(shared or 1.0, own, base, starts - 1)  # as the model reads it
+            figures = with_history(old, figures, base, first - 1)
+            self.origins[parts] = self.origins[parts]._replace(before=in_year(old, first - 1))
         return figures
-
-    def _stated_at(self, *parts: str) -> Any:
-        found: Any = self.stated
-        for part in parts:
-            found = found.get(part) if isinstance(found, Mapping) else None
-        return found
 
     def _put(self, parts: Parts, figures: Mapping[str, float]) -> None:
         table = self.stated

@@ -19,6 +19,7 @@ from cgeopt.validation import Section, key
 FORMAT = 1
 MOST_YEARS = 300
 SAME_CALENDAR = MOST_YEARS + 100  # a year that is farther from the base year is in another
+YEARS_TO_RULES = 2  # after the base year, unless oil.first_year is given
 OUTLOOK_SHEET = "Outlook"
 
 Elasticity = Annotated[float, Field(ge=0, le=100)]
@@ -384,7 +385,7 @@ class Settings(Section):
 
     @property
     def first_oil_year(self) -> int:
-        default = min(self.years.base + 2, self.years.final)
+        default = min(self.years.base + YEARS_TO_RULES, self.years.final)
         return default if self.oil.first_year is None else self.oil.first_year
 
     def with_key(self, table: str, name: str, value: Any) -> Self:

@@ -139,7 +139,7 @@ def test_production_can_reach_zero_and_the_country_imports(solver):
 
 @pytest.mark.parametrize("decline", [None, 0.08])
 def test_output_never_exceeds_reserves(decline):
-    changes = {"oil.production": 10.0, "oil.reserves": 73.0, "oil.decline": decline}
+    changes = {"oil.production": {"2022": 10.0}, "oil.reserves": 73.0, "oil.decline": decline}
     results = saudi(changes | only(rule="unchanged") | {"years.last": 2062})
     output = results.levels("value_added", "a-oil")["it"]
     pumped = 3.65 * output / output[2022]
@@ -152,7 +152,11 @@ def test_output_never_exceeds_reserves(decline):
 
 
 def test_a_rate_of_decline_and_a_last_year():
-    changes = {"oil.production": {"2024": 10.0}, "oil.decline": 0.1, "oil.last_year": 2028}
+    changes = {
+        "oil.production": {"2022": 10.0, "2024": 10.0},
+        "oil.decline": 0.1,
+        "oil.last_year": 2028,
+    }
     results = saudi(changes | only(rule="unchanged") | {"years.last": 2030})
     output = results.levels("value_added", "a-oil")["it"]
     assert (output / output[2022]).tolist() == pytest.approx(
@@ -447,3 +451,13 @@ def test_rules_that_must_all_cut_alike_have_no_winner_and_the_break_even_price_i
     said = " ".join(results.findings)
     assert "does not last" in said and "surplus in the rest of the budget" in said
     assert "is best" not in said
+
+
+@pytest.mark.parametrize(
+    ("price", "cautioned"), [(40, True), ({"1400": 40}, True), ({"1395": 40}, False)]
+)
+def test_a_price_that_is_taken_for_the_base_years_gets_a_caution(price, cautioned):
+    results = iran(
+        SECTOR | only(rule="unchanged") | {"oil.price": price, "economy.saving": "fixed"}
+    )
+    assert any("sold at 40 dollars in 1395" in said for said in results.cautions) == cautioned

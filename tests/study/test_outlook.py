@@ -16,6 +16,7 @@ from cgeopt.api.project import study_on
 from cgeopt.messages import Words
 from cgeopt.reporting.pages.sam_workbook import write_sam
 from cgeopt.study.outlook import SERIES
+from cgeopt.study.study import study_from
 from cgeopt.study.yearly import Yearly
 
 ISLAND = """\
@@ -199,6 +200,7 @@ def test_a_bad_outlook_is_refused_with_its_cell(from_csv, text, message):
     ("text", "kind"),
     [
         ("year,budget.sales_tax\n1400,0.02\n", "late_column"),
+        ("year,economy.foreign_saving\n1400,0.02\n", "late_column"),
         ("year,budget.sales_tax\n1396,0.5\n1400,1\n", "high_rates"),
         ("year,Oil.Price,mine\n1397,70,3\n", "unkeyed"),
     ],
@@ -223,6 +225,61 @@ def test_a_forecast_that_starts_late_leaves_the_earlier_years_as_they_were(tmp_p
         before.economy.gdp_growth.over([*past, 2026])
     )
     assert kinds(study).count("earlier_years") == 2 and "late_column" not in kinds(study)
+
+
+@pytest.fixture
+def kazakhstan(tmp_path):
+    project = cgeopt.init(tmp_path, country="KAZ")
+
+    def load(columns=None, **changes):
+        if columns:
+            (tmp_path / "f.csv").write_text(columns)
+            changes["outlook.file"] = "f.csv"
+        return cgeopt.load_study(project.study, changes)
+
+    return load
+
+
+def test_a_lower_price_never_improves_a_sectors_outlook(kazakhstan):
+    def cut(changes):
+        study = kazakhstan(
+            **changes, **{"economy.saving": "fixed", "years.last": 2035, "years.report": []}
+        )
+        results = cgeopt.run(study.with_changes({"scenarios": {"a": {}}}), solver="newton")
+        assert study.settings.oil.price.at(2022) > 95
+        assert ("changed_from" in kinds(study)) == bool(changes)
+        return results.sustainability.cut_for_horizon
+
+    falling = {"2026": 50, "2030": 40}
+    assert cut({"oil.price": 40}) > cut({"oil.price": falling}) > cut({}) > cut({"oil.price": 90})
+    assert kazakhstan(**{"oil.price": {"2022": 50}}).settings.oil.price.values == (50,)
+
+
+def test_a_late_column_that_repeats_a_scenarios_one_price_changes_nothing(kazakhstan):
+    low = {"scenarios.low.rule": "unchanged", "scenarios.low.oil.price": 45}
+    study = kazakhstan(**low)
+    keys = study.stated | {"outlook": {"file": "f.csv"}}
+    (study.path.parent / "f.csv").write_text("year,scenarios.low.oil.price\n2030,45\n")
+    price = study_from(keys, study.path, {}).scenario("low").settings.oil.price
+    assert list(price.over([2022, 2025, 2026, 2029])) == [
+        *study.settings.oil.price.over([2022, 2025]),
+        45,
+        45,
+    ]
+
+
+def test_production_as_an_index_after_barrels_gets_a_caution(kazakhstan):
+    assert "column_jumps" in kinds(kazakhstan("year,oil.production\n2026,100\n"))
+
+
+def test_late_shares_of_spending_still_sum_to_one(tmp_path):
+    project = cgeopt.init(tmp_path)
+    (tmp_path / "f.csv").write_text(
+        "year,spending.public_investment,spending.transfers\n1397,0.5,0.5\n"
+    )
+    assert cgeopt.load_study(
+        project.study, {"outlook.file": "f.csv"}
+    ).settings.spending.transfers.values == (0.5,)
 
 
 def test_a_scenarios_late_column_starts_from_the_common_figures(from_csv):
