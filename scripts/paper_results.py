@@ -25,7 +25,7 @@ def table() -> str:
         rows[f"Equivalent variation to 1425, {household}"] = welfare[household].map(
             "{:+z.1f}".format
         )
-    fund = 100 * results.levels("fund").iloc[-1, 1:] / results.levels("gdp").iloc[-1, 1:]
+    fund = results.per_cent_of_gdp("fund").iloc[-1, 1:]
     rows["The fund in 1425, per cent of GDP"] = fund.map("{:.0f}".format)
     names = [f"`{scenario.name}`" for scenario in results.study.scenarios]
     lines = [["", *names], ["---"] * (len(names) + 1), *([k, *v] for k, v in rows.items())]

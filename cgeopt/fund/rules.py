@@ -109,7 +109,7 @@ class TwoParameter(Rule, name="two-parameter"):
 
 @dataclass(frozen=True)
 class GdpShareSpent(Rule, name="gdp-share"):
-    """Spend OIL up to a share of GDP, and save the rest. The fund is never drawn on."""
+    """Spend OIL up to a share of GDP, and save the rest. Only the fund's return is drawn."""
 
     share: float = _share(
         0.05, "Share of GDP spent", "The most spent, as a share of that year's GDP."

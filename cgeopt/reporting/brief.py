@@ -129,8 +129,9 @@ def _charts(view: View) -> dict[str, Chart]:
 
 def _who_gains(view: View) -> Bars:
     shares = pd.DataFrame({name: view.welfare["per_cent"].xs(name) for name in view.scenarios})
-    title = view.words("brief.who")
+    title = view.words("brief.who", year=view.years[-1])
     if len(shares) > _MOST_HOUSEHOLDS:
         ranked, half = shares.mean(axis=1).sort_values(ascending=False).index, _MOST_HOUSEHOLDS // 2
-        shares, title = shares.loc[[*ranked[:half], *ranked[-half:]]], view.words("brief.ends")
-    return Bars(title, shares, unit=view.words("welfare.unit"))
+        shares = shares.loc[[*ranked[:half], *ranked[-half:]]]
+        title = view.words("brief.ends", year=view.years[-1])
+    return Bars(title, shares, unit=view.words("brief.private"))

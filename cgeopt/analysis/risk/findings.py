@@ -41,7 +41,8 @@ def findings(result: "RiskResults") -> Iterator[Message]:
     if leader["failed_paths"]:
         said.append(Message("risk_finding.but_fails", count=leader["failed_paths"]))
     yield finding(Message("analysis.welfare"), *said)
-    if len(summary) > 1 and result.uncertain:
+    is_tie = len(summary) > 1 and summary["gain_behind_best"].iloc[1] < _ROUNDING
+    if len(summary) > 1 and result.uncertain and not is_tie:
         gap, error = summary[["gain_behind_best", "gain_behind_best_error"]].iloc[1]
         clear = gap > 2 * error + _ROUNDING
         key = "risk_finding.behind" if clear else "risk_finding.level"
@@ -115,7 +116,8 @@ def _of_search(result: "RiskResults", search: Found) -> Iterator[Message]:
     said, swings, chances = [], frontier["spending_volatility"], frontier["chance_debt_limit"]
     if swings.min() < swings[0] - 0.005:
         steadier = frontier[swings <= max(swings[0] / 2, swings.min())]
-        said.append(instead("risk_search.steadier", steadier))
+        free = steadier["welfare_gain"].max() > best["welfare_gain"] - 0.005
+        said.append(instead("risk_search.as_good" if free else "risk_search.steadier", steadier))
     if chances[0] > SAFE and chances.min() < chances[0]:
         said.append(instead("risk_search.safer", frontier[chances <= max(SAFE, chances.min())]))
     if said:

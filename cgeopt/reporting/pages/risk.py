@@ -165,6 +165,7 @@ class _Pages:
             line = frontier.sort_values([cost, gain], ascending=[True, False])
             line = line[line[gain] >= line[gain].cummax()]
             traces = [Trace(words("risk_search.sheet"), line[cost], line[gain])]
+            traces *= len(line) > 1  # one point makes no line, and the winner has its own mark
             traces += [Trace(n, row[cost], row[gain], "mark") for n, row in rules.iterrows()]
             if cost == "spending_volatility" or rules[cost].any() or frontier[cost].any():
                 title, across = words(f"risk_search_head.{cost}"), words(_FIGURES[cost][0])

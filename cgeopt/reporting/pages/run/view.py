@@ -114,10 +114,8 @@ class View:
 
     @property
     def final_fund_share(self) -> pd.Series:
-        """In per cent of the scenario's own GDP: in the sector model, as the budget has it."""
-        if self.settings.oil.is_sector:
-            return self.labelled(self.simulation.per_cent_of_gdp("fund"))[self.policies].iloc[-1]
-        return 100 * self.final_fund / self.levels("gdp")[self.policies].iloc[-1]
+        """In per cent of the scenario's own GDP in dollars, as the budget has it."""
+        return self.labelled(self.simulation.per_cent_of_gdp("fund"))[self.policies].iloc[-1]
 
     @cached_property
     def welfare(self) -> pd.DataFrame:
