@@ -37,7 +37,7 @@ class Tab:
         self.page, self.faults = context.new_page(), []
         own = urlsplit(server.address).netloc
         self.page.set_default_timeout(90_000)
-        self.page.on("pageerror", self.faults.append)
+        self.page.on("pageerror", lambda error: self.faults.append(error))
         self.warnings = 0  # that leaving the page would lose work
         self.page.on("dialog", self._asked)
         self.page.on("console", lambda m: m.type == "error" and self.faults.append(m.text))
