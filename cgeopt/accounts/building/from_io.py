@@ -73,13 +73,14 @@ def sam_from_io(path: StrPath, mapping: StrPath = DEFAULT_MAPPING, sheet: str | 
         lacking.append(Message("sam_io.no_final_imports"))
     if plan.columns.exports_are_net:
         lacking.append(Message("sam_io.net_exports"))
+    lacking += (Message("warning.io_unused", name=name, amount=x) for name, x in table.unused)
     assumed = (Message(f"sam_io.assumed_{what}") for what in _ASSUMED)
     sections: dict[str, tuple[str, ...]] = {
         Message("sam_io.source"): tuple(plan.about.source),
         Message("sam_io.data"): tuple(Message(f"sam_io.data_{what}") for what in _FROM_THE_TABLE),
         Message("sam_io.assumptions"): (*plan.about.assumptions, *lacking, *assumed),
     }
-    doubts = _doubts(plan)
+    doubts = _doubts(plan, used)
     kept = {name: replace(accounts[name], doubt=doubts.get(name, "")) for name in used}
     elasticities = {key: x for key, x in _elasticities(table, plan, purchases) if key[0] in used}
     read, about = (Path(path), *files), About(plan.title, plan.unit, sections)
@@ -87,9 +88,16 @@ def sam_from_io(path: StrPath, mapping: StrPath = DEFAULT_MAPPING, sheet: str | 
     return Sam(matrix.loc[used, used], kept, elasticities, cells.source, read, notes, about=about)
 
 
-def _doubts(plan: IoMapping) -> dict[str, str]:
+def _doubts(plan: IoMapping, used: Sequence[str]) -> dict[str, str]:
     """By account, the lines that still stand where a draft guessed them to belong."""
+    on_products = "sales-tax" if "sales-tax" in used else "activity-tax"
     places = (
+        (on_products, "rows.product_taxes", plan.rows.product_taxes),
+        (on_products, "rows.product_subsidies", plan.rows.product_subsidies),
+        ("activity-tax", "rows.production_taxes", plan.rows.production_taxes),
+        ("activity-tax", "rows.subsidies", plan.rows.subsidies),
+        ("sales-tax", "supply.taxes", plan.supply.taxes if plan.supply else []),
+        ("sales-tax", "supply.subsidies", plan.supply.subsidies if plan.supply else []),
         ("stocks", "columns.stocks", plan.columns.stocks),
         ("capital", "rows.surplus", plan.rows.surplus),
         (_IMPORTS, "rows.imports", plan.rows.imports),

@@ -5,11 +5,12 @@ is a total, and the lines that are kept must make each sector's costs equal its 
 """
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from cgeopt.accounts.building.io_sums import CLOSE, is_among, runs, settled_signs
 from cgeopt.accounts.building.io_table import Array
 from cgeopt.accounts.building.io_words import (
     COSTS,
@@ -17,10 +18,12 @@ from cgeopt.accounts.building.io_words import (
     SUPPLIES,
     TOTAL,
     USES,
+    is_a_part,
     is_on_products,
-    is_subsidy,
+    is_tax,
     is_total,
     kind_of,
+    sign_of,
 )
 from cgeopt.tables.labels import label_key
 from cgeopt.tables.numbers import is_blank, parse_number
@@ -31,9 +34,13 @@ Kinds = dict[int, str]  # for a row or column of the sheet, its key in the mappi
 _MOST_LINES = 1_200
 _MOST_COSTS = 25  # rows that are read after the first of value added
 _MOST_TIERS = 4  # of a column's heading
-_CLOSE = 0.01  # what rounding may explain, as a share of the figures compared
 _VALUE_ADDED = ("value_added", "wages", "surplus")
 _ON_PRODUCTS = ("product_taxes", "product_subsidies")
+_ON_PRODUCTION = ("production_taxes", "subsidies")
+_TAXES = (*_ON_PRODUCTS, *_ON_PRODUCTION)
+# The key of a line that has the other sign.
+OPPOSITE_ROW = dict(zip(_TAXES, (*_ON_PRODUCTS[::-1], *_ON_PRODUCTION[::-1]), strict=True))
+OPPOSITE_SUPPLY = {"taxes": "subsidies", "subsidies": "taxes"}
 
 
 @dataclass(frozen=True)
@@ -50,6 +57,9 @@ class Grid:
 
     def column_labels(self, column: int) -> list[str]:
         return [self.sheet.label(row, column) for row in self.label_rows]
+
+    def row_heading(self, row: int) -> str:
+        return " ".join(filter(_is_text, self.row_labels(row)))
 
     def heading(self, column: int) -> str:
         return " ".join(self.column_labels(column))
@@ -74,6 +84,11 @@ class Blocks:
     supply: Grid | None = None
     supplies: Kinds = field(default_factory=dict)
     joined: Mapping[int, int] = field(default_factory=dict)  # a product's place, and its host's
+    unsigned_rows: list[int] = field(default_factory=list)  # whose sign is a guess
+    unsigned_supplies: list[int] = field(default_factory=list)
+    moved_rows: list[int] = field(default_factory=list)  # on products, against their headings
+    unused_rows: list[int] = field(default_factory=list)  # with figures under final users
+    unmet_total: int | None = None  # a row of final users' totals that the reading does not give
 
     @property
     def is_certain(self) -> bool:
@@ -82,7 +97,7 @@ class Blocks:
         headings = {label_key(cell) for row in self.grid.label_rows for cell in sheet.rows[row]}
         earned = (row for row, kind in self.costs.items() if kind in _VALUE_ADDED)
         labels = {label_key(x) for row in earned for x in self.grid.row_labels(row) if _is_text(x)}
-        return self.doubt == (_CLOSE, 0) and not labels & headings
+        return self.doubt == (CLOSE, 0) and not labels & headings
 
     @property
     def exports_are_net(self) -> bool:
@@ -98,7 +113,7 @@ class Blocks:
 
     @property
     def doubt(self) -> tuple[float, int]:
-        return max(self.gap, _CLOSE), len(self.guessed_rows) + len(self.guessed_columns)
+        return max(self.gap, CLOSE), len(self.guessed_rows) + len(self.guessed_columns)
 
 
 @dataclass(frozen=True)
@@ -172,7 +187,7 @@ def _without_totals(lines: Sequence[int], headings: Sequence[str], figures: Arra
     kept: list[int] = []
     so_far = np.zeros(figures.shape[1])
     for line, heading, values in zip(lines, headings, figures, strict=True):
-        adds_up = len(kept) > 1 and np.abs(values - so_far).sum() < _CLOSE * np.abs(so_far).sum()
+        adds_up = len(kept) > 1 and np.abs(values - so_far).sum() < CLOSE * np.abs(so_far).sum()
         if not (is_total(heading) or adds_up):
             kept.append(line)
             so_far += values
@@ -194,7 +209,7 @@ def _sign(kind: str) -> int:
     return -1 if kind in ("subsidies", "product_subsidies") else 1
 
 
-def _parts(kinds: Kinds, figures: Mapping[int, Array]) -> Kinds:
+def _parts(kinds: Kinds, figures: Mapping[int, Array], keep: Collection[int] = ()) -> Kinds:
     """Without totals, empty lines, and each line that is the sum of its neighbours on one side."""
     lines = [n for n, kind in kinds.items() if kind not in (TOTAL, OUTPUT) and figures[n].any()]
     while len(lines) > 1:
@@ -202,43 +217,129 @@ def _parts(kinds: Kinds, figures: Mapping[int, Array]) -> Kinds:
         errors = []
         for place, own in enumerate(values):
             sums = np.vstack([values[:place][::-1].cumsum(axis=0), values[place + 1 :].cumsum(0)])
-            errors.append(np.abs(sums - own).sum(axis=1).min() / np.abs(own).sum())
-        if min(errors) > _CLOSE:
+            error = np.abs(sums - own).sum(axis=1).min() / np.abs(own).sum()
+            errors.append(np.inf if lines[place] in keep else error)
+        if min(errors) > CLOSE:
             break
         # Of two equal lines, the one whose heading says less goes.
         lines.pop(min(range(len(lines)), key=lambda i: (errors[i], bool(kinds[lines[i]]))))
-    return {line: kinds[line] for line in lines}
+    return {line: kind for line, kind in kinds.items() if line in lines or line in keep}
 
 
-def _costs(use: _UseTable, products: list[int], industries: list[int]) -> Kinds:
+def _final(uses: Kinds) -> list[int]:
+    return [column for column, kind in uses.items() if kind not in ("", "imports")]
+
+
+def _rows_below(use: _UseTable, products: list[int]) -> tuple[Kinds, Kinds, list[int]]:
+    """Imported products, the rows of costs as their headings have them, and the notes to them."""
     grid = use.grid
-    labels = {row: " ".join(filter(_is_text, grid.row_labels(row))) for row in use.rows}
     names = {tuple(grid.row_labels(row)) for row in products}
     kinds: Kinds = {}
     imported: Kinds = {}
-    ended = False
+    notes, ended, above = [], False, ""
     for row in use.rows[use.rows.index(products[-1]) + 1 :]:
-        kind = kind_of(labels[row], COSTS)
+        kind = kind_of(heading := grid.row_heading(row), COSTS)
         if tuple(grid.row_labels(row)) in names:  # the products again, imported or in a new table
             if row > use.anchor:
                 break
             imported[row] = "imports"
         elif not ended:
-            kinds[row], ended = kind, kind == OUTPUT and row > use.anchor
+            if not (kind in _TAXES and above in _TAXES and is_a_part(heading)):
+                kinds[row], above, ended = kind, kind, kind == OUTPUT and row > use.anchor
         elif kind == "imports":  # after output, it is what adds up to supply
             kinds[row] = "imports_by_product"
-    by_all = {row: grid.block([row], use.columns)[0] for row in kinds}
-    by_industry = {row: grid.block([row], industries)[0] for row in kinds}
+        else:
+            notes.append(row)
+    return imported, kinds, notes
+
+
+def _tax_sign(grid: Grid, row: int, industries: list[int], uses: Kinds) -> tuple[int, bool]:
+    # Stocks that fall give back their taxes and subsidies, so they say nothing of the sign.
+    users = [*industries, *(column for column in _final(uses) if uses[column] != "stocks")]
+    figures = grid.block([row], users)[0]
+    figures = figures if figures.any() else grid.block([row], [*industries, *uses])[0]
+    return sign_of(grid.row_heading(row), figures.tolist())
+
+
+def _costs(use: _UseTable, products: list[int], industries: list[int], uses: Kinds) -> Kinds:
+    grid, (imported, kinds, _) = use.grid, _rows_below(use, products)
+    by_user = {row: grid.block([row], [*industries, *_final(uses)])[0] for row in kinds}
+    by_industry = {row: figures[: len(industries)] for row, figures in by_user.items()}
+    on_final = set()
     for row, kind in kinds.items():
-        if kind.endswith("taxes") and is_subsidy(labels[row]) and by_all[row].sum() > 0:
-            kinds[row] = "product_subsidies" if is_on_products(labels[row]) else "subsidies"
-    taxes = {row: kind for row, kind in kinds.items() if kind in _ON_PRODUCTS}
-    kinds = _parts(kinds, by_industry)
-    if any(by_all[row].any() and not by_industry[row].any() for row in taxes):
-        # VAT, or a subsidy on fuel, may fall on final users alone.
-        kinds = {row: kinds[row] for row in kinds if row not in taxes} | _parts(taxes, by_all)
+        heading = grid.row_heading(row)
+        # Final users produce nothing, so a tax that they pay is on products.
+        is_cost = kind not in (TOTAL, OUTPUT, "value_added", "imports", "imports_by_product")
+        if (
+            is_cost
+            and (kind in _TAXES or is_tax(heading))
+            and by_user[row][len(industries) :].any()
+        ):
+            kinds[row] = "product_taxes"
+            on_final.add(row)
+        if kinds[row] in _TAXES and _tax_sign(grid, row, industries, uses)[0] < 0:
+            on_products = row in on_final or is_on_products(heading)
+            kinds[row] = "product_subsidies" if on_products else "subsidies"
+    # VAT, or a subsidy on fuel, may fall on final users alone, so the industries cannot judge it.
+    sums = on_final - set(_parts(kinds, by_user))
+    kinds = _parts({r: x for r, x in kinds.items() if r not in sums}, by_industry, on_final)
     whole = "value_added" if "surplus" in kinds.values() else None
     return imported | {row: kind for row, kind in kinds.items() if kind != whole}
+
+
+def _with_taxes_checked(use: _UseTable, blocks: Blocks, excess: Array) -> Blocks:
+    """Signs as the totals have them, and what stays in doubt. `excess` is output less costs."""
+    grid, costs, final = use.grid, dict(blocks.costs), _final(blocks.uses)
+    _, said, notes = _rows_below(use, blocks.products)
+    under = {row: grid.block([row], final)[0] for row in [*costs, *said, *notes]}
+
+    def bought(*kinds: str) -> list[Array]:
+        return [_sign(costs[row]) * under[row] for row in sorted(costs) if costs[row] in kinds]
+
+    basic = grid.block(blocks.products, final).sum(axis=0)
+    paid = [row for row, kind in costs.items() if kind in _ON_PRODUCTS and under[row].any()]
+    totals = [row for row, kind in said.items() if kind in (TOTAL, OUTPUT) and under[row].any()]
+    total = max((row for row in totals if row > max(paid, default=row)), default=None)
+    shortfall = np.zeros(0)
+    if total is not None:
+        shortfall = under[total] - basic - sum(bought("imports", *_ON_PRODUCTS))
+    taxes = [r for r, kind in costs.items() if kind in _TAXES and r not in _in_value_added(costs)]
+    columns = [*blocks.industries, *final[: len(shortfall)]]
+    effects = {row: -_sign(costs[row]) * grid.block([row], columns)[0] for row in taxes}
+    # Either may settle a sign, and the total may be at basic prices and settle nothing.
+    size = len(excess)
+    signs = settled_signs(shortfall, {row: effects[row][size:] for row in taxes if row in paid})
+    confirmed = set(signs)
+    signs |= settled_signs(excess, {row: effect[:size] for row, effect in effects.items()})
+    costs |= {row: OPPOSITE_ROW[costs[row]] for row, sign in signs.items() if sign < 0}
+
+    # A row that is left out may be what a reversed sign stands in for.
+    is_whole = all(kind or row in costs or not under[row].any() for row, kind in said.items())
+
+    def is_unsigned(row: int) -> bool:
+        sign, is_guess = _tax_sign(grid, row, blocks.industries, blocks.uses)
+        if sign != _sign(costs[row]):
+            return not (row in signs and is_whole)
+        return is_guess and row not in signs
+
+    def is_moved(row: int) -> bool:
+        """A heading such as "taxes on production and imports" covers those on products too."""
+        heading = grid.row_heading(row)
+        covers = said[row] in ("", "product_taxes") or is_on_products(heading)
+        return not (covers or kind_of(heading, USES) == "imports" or row in confirmed)
+
+    sums = [*runs([basic, *bought("imports", *_ON_PRODUCTS)]), *runs(bought(*_ON_PRODUCTS))]
+    # Under output stand jobs and emissions too, which households may have.
+    others = [*said, *(row for row in notes if is_tax(grid.row_heading(row)))]
+    left = [r for r in others if r not in costs and under[r].any() and not is_among(under[r], sums)]
+    return replace(
+        blocks,
+        costs=costs,
+        unsigned_rows=[row for row in costs if costs[row] in _TAXES and is_unsigned(row)],
+        moved_rows=list(filter(is_moved, paid)),
+        unused_rows=[r for r in left if r not in totals and said.get(r) != "imports_by_product"],
+        unmet_total=max(totals) if totals and max(totals) in left else None,
+    )
 
 
 def _columns(grid: Grid, rows: list[int], columns: list[int], words: Mapping[str, str]) -> Kinds:
@@ -248,10 +349,15 @@ def _columns(grid: Grid, rows: list[int], columns: list[int], words: Mapping[str
         tiers = grid.column_labels(column)
         said = (kind_of(" ".join(tiers[start:]), words) for start in reversed(range(len(tiers))))
         kinds[column] = next(filter(None, said), "")
-        own = next(filter(lambda tier: kind_of(tier, words), reversed(tiers)), "")
-        if kinds[column] == "taxes" and is_subsidy(own) and figures[column].sum() > 0:
+        if kinds[column] == "taxes" and _supply_sign(grid, rows, column)[0] < 0:
             kinds[column] = "subsidies"
     return _parts(kinds, figures)
+
+
+def _supply_sign(grid: Grid, rows: list[int], column: int) -> tuple[int, bool]:
+    tiers = reversed(grid.column_labels(column))
+    own = next(filter(lambda tier: kind_of(tier, SUPPLIES), tiers), "")
+    return sign_of(own, grid.block(rows, [column])[:, 0].tolist())
 
 
 def _symmetric(use: _UseTable) -> Iterator[Blocks]:
@@ -270,8 +376,8 @@ def _symmetric(use: _UseTable) -> Iterator[Blocks]:
 
 
 def _added_up(use: _UseTable, products: list[int], industries: list[int], uses: Kinds) -> Blocks:
-    """Lines are taken in or left out, one at a time, until costs equal sales."""
-    grid, costs = use.grid, _costs(use, products, industries)
+    """Lines are taken in, left out or reversed, one at a time, until costs equal sales."""
+    grid, costs = use.grid, _costs(use, products, industries, uses)
     flows = grid.block(products, industries)
     negative = grid.block(products, [c for c in uses if uses[c] == "imports"]).sum() < 0
     inside = _in_value_added(costs)
@@ -281,32 +387,47 @@ def _added_up(use: _UseTable, products: list[int], industries: list[int], uses: 
         sign = -1 if kind == "imports" and not negative else 1
         effects["column", column] = sign * grid.block(products, [column])[:, 0]
     kinds = {"row": costs, "column": uses}
-    kept = {line for line in effects if kinds[line[0]][line[1]]}
+    kept = {line: int(bool(kinds[line[0]][line[1]])) for line in effects}  # each one's weight
     output = np.abs(flows).sum() + np.abs(grid.block([use.anchor], industries)).sum()
+    moves = [(line, weight) for line in effects for weight in (0, 1)]
+    for row, kind in costs.items():
+        may_be_subsidy = not kind and grid.block([row], _final(uses)).any()
+        if row not in inside and (kind in _TAXES or may_be_subsidy):
+            moves.append((("row", row), -1))
 
-    def gap(lines: set[tuple[str, int]]) -> float:
-        excess = flows.sum(axis=1) - flows.sum(axis=0) + sum(effects[line] for line in lines)
-        return float(np.abs(excess).sum() / output) if output else np.inf
+    def excess(weights: Mapping[tuple[str, int], int]) -> Array:
+        added = sum(weight * effects[line] for line, weight in weights.items())
+        return flows.sum(axis=1) - flows.sum(axis=0) + added
+
+    def gap(weights: Mapping[tuple[str, int], int]) -> float:
+        return float(np.abs(excess(weights)).sum() / output) if output else np.inf
 
     tried = kept
     for _ in effects:
-        best = min((tried ^ {line} for line in effects), key=gap)
-        if gap(best) >= gap(tried) or gap(tried) < _CLOSE / 10:
+        best = min((tried | {line: x} for line, x in moves if tried[line] != x), key=gap)
+        if gap(best) >= gap(tried) or gap(tried) < CLOSE / 10:
             break
         tried = best
-    kept = tried if gap(tried) < min(_CLOSE, gap(kept) / 3) else kept
-    rows, columns = ([n for axis, n in sorted(kept) if axis == which] for which in kinds)
-    return Blocks(
+    kept = tried if gap(tried) < min(CLOSE, gap(kept) / 3) else kept
+    rows, columns = ([n for axis, n in sorted(kept) if axis == x and kept[axis, n]] for x in kinds)
+
+    def key(row: int) -> str:
+        if kept.get(("row", row)) == -1:
+            return OPPOSITE_ROW[costs[row] or "product_taxes"]
+        return costs[row] or ("imports" if row < use.anchor else "surplus")
+
+    blocks = Blocks(
         grid,
         products,
         industries,
-        {r: costs[r] or ("imports" if r < use.anchor else "surplus") for r in [*rows, *inside]},
+        {row: key(row) for row in [*rows, *inside]},
         {column: uses[column] or "stocks" for column in columns},
         gap(kept),
         [row for row in rows if not costs[row]],
         [column for column in columns if not uses[column]],
         bool(negative),
     )
+    return _with_taxes_checked(use, blocks, excess(kept))
 
 
 def _in_value_added(costs: Kinds) -> list[int]:
@@ -334,17 +455,29 @@ def _with_supply(use: _UseTable, sheet: Sheet) -> Blocks | None:
     supplies = {c: kind for c, kind in _columns(supply, made, rest, SUPPLIES).items() if kind}
     uses = _columns(grid, products, [c for c in use.columns if c > industries[-1]], USES)
     uses = {column: kind for column, kind in uses.items() if kind and kind != "imports"}
-    costs = {row: kind for row, kind in _costs(use, products, industries).items() if kind}
-    signs = [1] * len(across) + list(map(_sign, supplies.values()))
-    supplied = supply.block(made, [*across.values(), *supplies]) @ signs
+    costs = {row: kind for row, kind in _costs(use, products, industries, uses).items() if kind}
     used = grid.block(products, [*industries, *uses]).sum(axis=1)
+    make = supply.block(made, list(across.values()))
+    parts = {c: _sign(kind) * supply.block(made, [c])[:, 0] for c, kind in supplies.items()}
+    taxes = {column: parts[column] for column in parts if supplies[column] in OPPOSITE_SUPPLY}
+    signs = settled_signs(make.sum(axis=1) + sum(parts.values()) - used, taxes)
+    supplies |= {c: OPPOSITE_SUPPLY[supplies[c]] for c, sign in signs.items() if sign < 0}
+    unsigned = [c for c in taxes if c not in signs and _supply_sign(supply, made, c)[1]]
+    supplied = make.sum(axis=1) + sum(signs.get(c, 1) * part for c, part in parts.items())
     if not supplied.any():
         return None
     gap = float(np.abs(supplied - used).sum() / np.abs(supplied).sum())
     margins = supply.block(made, [c for c in supplies if supplies[c] == "margins"]).sum(axis=1)
-    joined = _by_products(supply.block(made, list(across.values())), margins)
-    blocks = Blocks(grid, products, industries, costs, uses, gap)
-    return replace(blocks, supply=supply, supplies=supplies, joined=joined)
+    joined = _by_products(make, margins)
+    outlay = [
+        r for r in costs if r not in _in_value_added(costs) and costs[r] != "imports_by_product"
+    ]
+    weights = [1] * len(products) + [_sign(costs[row]) for row in outlay]
+    excess = make.sum(axis=0) - weights @ grid.block([*products, *outlay], industries)
+    blocks = _with_taxes_checked(use, Blocks(grid, products, industries, costs, uses, gap), excess)
+    return replace(
+        blocks, supply=supply, supplies=supplies, joined=joined, unsigned_supplies=unsigned
+    )
 
 
 def _by_products(make: Array, margins: Array) -> dict[int, int]:

@@ -12,7 +12,14 @@ from typing import Any
 import tomlkit
 
 from cgeopt.accounts.building.from_io import sam_from_io
-from cgeopt.accounts.building.io_blocks import Blocks, Grid, Kinds, find_blocks
+from cgeopt.accounts.building.io_blocks import (
+    OPPOSITE_ROW,
+    OPPOSITE_SUPPLY,
+    Blocks,
+    Grid,
+    Kinds,
+    find_blocks,
+)
 from cgeopt.accounts.building.io_mapping import WAGE_SHARE, read_mapping
 from cgeopt.accounts.reading.other_tables import InputOutputError, SupplyUseError
 from cgeopt.accounts.sam import Sam
@@ -133,6 +140,20 @@ def _doubts(blocks: Blocks, found: Sequence[Blocks]) -> Iterator[str]:
     for column in blocks.guessed_columns:
         name = grid.heading(column).strip()
         yield Message("warning.io_guess", name=name, key=f"columns.{blocks.uses[column]}")
+    for row in blocks.moved_rows:
+        key = f"rows.{blocks.costs[row]}"
+        yield Message("warning.io_on_products", name=grid.row_heading(row), key=key)
+    for row in blocks.unsigned_rows:
+        kind, name = blocks.costs[row], grid.row_heading(row)
+        other = f"rows.{OPPOSITE_ROW[kind]}"
+        yield Message("warning.io_sign", name=name, key=f"rows.{kind}", other=other)
+    if blocks.supply:
+        for column in blocks.unsigned_supplies:
+            kind, name = blocks.supplies[column], blocks.supply.heading(column).strip()
+            other = f"supply.{OPPOSITE_SUPPLY[kind]}"
+            yield Message("warning.io_sign", name=name, key=f"supply.{kind}", other=other)
+    if blocks.unmet_total is not None:
+        yield Message("warning.io_total", name=grid.row_heading(blocks.unmet_total))
 
 
 def _columns_of(grid: Grid) -> _Labels:
@@ -140,7 +161,7 @@ def _columns_of(grid: Grid) -> _Labels:
 
 
 def _keys(blocks: Blocks, sheets: Sequence[Sheet], wage_share: float) -> dict[str, Any]:
-    grid, lines_used = blocks.grid, [*blocks.products, *blocks.costs]
+    grid, lines_used = blocks.grid, [*blocks.products, *blocks.costs, *blocks.unused_rows]
     # Products that recur as imports are named by address, and the first block keeps the labels.
     own = {tuple(grid.row_labels(row)) for row in blocks.products}
     table = {r: grid.row_labels(r) for r in range(min(lines_used), max(lines_used) + 1)}
@@ -153,7 +174,10 @@ def _keys(blocks: Blocks, sheets: Sequence[Sheet], wage_share: float) -> dict[st
     keys: dict[str, Any] = {"format": 1, "unit": "", "sheet": grid.sheet.name}
     if "wages" not in rows:
         keys["wage_share"] = wage_share
-    guessed = [*map(_Labels(table, "row").name, blocks.guessed_rows)]
+    unsure = {*blocks.guessed_rows, *blocks.unsigned_rows, *blocks.moved_rows, *blocks.unused_rows}
+    guessed = [*map(_Labels(table, "row").name, sorted(unsure))]
+    if blocks.supply:
+        guessed += map(_columns_of(blocks.supply).name, blocks.unsigned_supplies)
     if guessed := [*guessed, *map(across.name, blocks.guessed_columns)]:
         keys["guessed"] = guessed
     buyers = columns.pop("households", [])

@@ -131,7 +131,7 @@ class IoMapping(Section):
     sheet: str | None = None
     tolerance: Annotated[float, Field(ge=0)] = 0.005
     wage_share: Share | None = None
-    guessed: Labels = []  # lines that a draft placed only because the sums need them
+    guessed: Labels = []  # lines that a draft placed, or left out, by a guess
     rows: Rows
     columns: Columns
     sectors: Annotated[dict[str, Sector], Field(min_length=1)]

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,12 +16,14 @@ from cgeopt.errors import InputError
 from cgeopt.messages import did_you_mean
 from cgeopt.refusals import refusal
 from cgeopt.tables.labels import label_key
+from cgeopt.tables.numbers import parse_number
 from cgeopt.tables.sheet import Sheet, column_letters, column_number
 
 Array = NDArray[np.float64]
 Positions = NDArray[np.intp]
 
 _OTHER_USERS = {"government": "government", "investment": "investment", "world": "exports"}
+_OF_PRODUCERS = ("wages", "surplus", "value_added", "depreciation", "production_taxes", "subsidies")
 _LABEL_LINES = 40  # labels are looked for in this many rows and columns
 
 
@@ -56,6 +59,9 @@ class IoTable:
     factors: Mapping[str, tuple[Positions, Positions]]  # the activities that pay, and who is paid
     income_groups: Sequence[Positions]
     supply: SupplyTable | None = None
+    unused: Sequence[
+        tuple[str, float]
+    ] = ()  # rows with unread figures under final users, and their sum
 
     @property
     def household_count(self) -> int:
@@ -128,6 +134,20 @@ class _Axis:
                 raise self.fault("sam_io.counted_twice", first=self._taken[position], **facts)
             self._taken[position] = key
         return found
+
+    def untaken(self, labels: Iterable[str]) -> list[int]:
+        """Where those of the labels stand that are on this axis, and that no key has."""
+        found = []
+        for label in labels:
+            with suppress(InputError):
+                found.append(self._place(label, "")[1])
+        return [position for position in found if position not in self._taken]
+
+    def label(self, position: int) -> str:
+        """The longest of a line's labels, for one that need not have a code."""
+        lines = {line for each in self._places.values() for line, at in each if at == position}
+        names = (self.name(position, line) for line in sorted(lines))
+        return max(names, key=len, default="") or self._address(position)
 
     def among(self, labels: Iterable[str], key: str, pool: list[int], what: str) -> Positions:
         """Where each of these labels stands in `pool`."""
@@ -235,6 +255,12 @@ def read_table(
     costs = {key: flows(found, activities).sum(axis=0) for key, found in rows.items()}
     costs["product_taxes"] -= costs.pop("product_subsidies")
     costs["production_taxes"] -= costs.pop("subsidies")
+    unread = [*(row for key in _OF_PRODUCERS for row in rows[key]), *down.untaken(mapping.guessed)]
+    unused = []
+    for row in unread:
+        cells = (sheet.rows[row][column] for column in [*users, *columns["stocks"]])
+        if any(figures := [parse_number(cell, sheet.decimal) or 0.0 for cell in cells]):
+            unused.append((down.label(row), sum(figures)))
     table = IoTable(
         codes=[down.name(row) for row in products],
         activity_codes=[makers.name(line) for line in made],
@@ -244,6 +270,7 @@ def read_table(
         imports=imports,
         stocks=uses(columns["stocks"]).sum(axis=1),
         costs=costs,
+        unused=unused,
         sectors=members,
         goods=goods,
         households=places(bought_by),
