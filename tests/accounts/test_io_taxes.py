@@ -183,3 +183,15 @@ def test_supply_and_use_settle_the_sign_of_a_column(name, sign, tmp_path):
                 sheet.write_row(number, 0, row)
     sam = sam_in_place_of(InputOutputError("no SAM"), file, tmp_path, None)
     assert (gdp(sam), cautions(sam)) == (pytest.approx(140 + 30 + 40 + 50 - 50), {})
+
+
+def test_two_sectors_that_add_up_alone_are_not_the_whole_of_a_rounded_table(tmp_path):
+    text = """\
+,a,b,c,d,Households,Government,Investment,Exports
+a,10,20,5,7,400,30,70,100
+b,20,10,6,8,250,10,40,300
+c,5,6,10,20,120,50,350,80
+d,7,8,20,10,280,260,20,40
+Value added,600,600,601,599
+"""
+    assert gdp(read(text, tmp_path)) == pytest.approx(2400)

@@ -131,7 +131,8 @@ def find_blocks(sheets: Sequence[Sheet], others: Sequence[Sheet]) -> list[Blocks
         pairs = (_with_supply(use, other) for other in others if other is not use.grid.sheet)
         readings = [*filter(None, pairs), *_symmetric(use)]
         if readings:
-            found.append(min(readings, key=lambda blocks: (blocks.doubt, blocks.gap > 1e-4)))
+            # A few of the sectors may add up by chance, and leave the others unused.
+            found.append(min(readings, key=lambda x: (x.doubt, len(x.unused_rows), x.gap > 1e-4)))
     return found
 
 
