@@ -1,5 +1,6 @@
 """Timing and memory, and one way to print a result beside its target."""
 
+import os
 import sys
 import tempfile
 import time
@@ -9,6 +10,9 @@ from statistics import median
 from typing import NamedTuple
 
 import psutil
+
+# Compiling every library afresh would slow a plain run, and so flatter each ratio to it.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 class Cost(NamedTuple):

@@ -37,7 +37,9 @@ def test_a_tape_gives_what_casadi_gives():
     np.testing.assert_allclose(found, Evaluator(function).each(numbers.T), 1e-13, 1e-15)
 
 
-@pytest.mark.parametrize("formula", [ca.sin, ca.log, ca.exp, lambda x: x ** (x - x % 1 + 2.0)])
+@pytest.mark.parametrize(
+    "formula", [ca.sin, ca.log, ca.exp, lambda x: x ** (x - ca.fmod(x, 1) + 2.0)]
+)
 def test_what_a_tape_cannot_do_is_left_to_casadi(formula):
     x = ca.SX.sym("x")
     function = ca.Function("f", [x], [formula(x)])
