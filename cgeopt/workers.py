@@ -9,6 +9,7 @@ computed them, though a cluster's unlike processors may differ in the last digit
 """
 
 import copyreg
+import gc
 import logging
 import multiprocessing
 import os
@@ -165,6 +166,7 @@ def _serve(parent: int) -> None:
     import psutil
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(50_000)  # loading the libraries makes many objects and no garbage
     # Nothing is forked. But under this method the lock that Pyomo makes has no name, and so
     # a worker that is killed leaves no semaphore to be warned about.
     if "fork" in multiprocessing.get_all_start_methods():

@@ -127,4 +127,5 @@ class YearlyBudget:
 
     def _solved(self, held: Amount) -> Amount:
         """In the SAM's unit. What the solver cannot tell from nothing is nothing."""
-        return self._maths.sinh(held) * self._gdp * (abs(held) > TARGET) + 0.0
+        share = self._maths.sinh(held)
+        return share * self._gdp * (abs(share) > TARGET) + 0.0

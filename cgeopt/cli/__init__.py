@@ -113,7 +113,7 @@ def main(arguments: list[str] | None = None) -> None:
     """Run a command, and exit with 0 (done), 2 (bad input) or 3 (no solution)."""
     # The matrices are small: threads would only wait for each other. Read when numpy loads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(50_000)  # loading the libraries makes many objects and no garbage
+    gc.set_threshold(500_000)  # loading the libraries makes many objects and no garbage
     atexit.register(gc.freeze)  # and sorting through them at the exit takes a tenth of a run
     for stream in (sys.stdout, sys.stderr):
         # A console in a legacy code page must not crash on a Persian label.
