@@ -24,7 +24,7 @@ def main() -> None:
 
         jobs = [(old, "iran"), (ROOT, "iran"), (ROOT, "iran-outlook")]
         large = seconds(*(partial(run, each, "iran-detailed") for each in (old, ROOT)), repeats=3)
-        then, now, sector = seconds(*(partial(run, *job) for job in jobs))
+        then, now, sector = seconds(*(partial(run, *job) for job in jobs), repeats=11)
     for study, taken, most in (("iran", now, 1.0), ("iran-outlook", sector, 1.5)):
         measured = f"{taken:.2f} s against {then:.2f} s for the release's run: {taken / then:.2f}"
         show(f"cgeopt run {study}", measured, f"{most} times", taken <= most * then)
