@@ -10,6 +10,16 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from cgeopt.accounts.building.io_grid import (
+    MOST_TIERS,
+    VALUE_ADDED,
+    Grid,
+    UseTable,
+    grid_of,
+    is_text,
+    sector_lines,
+    use_table_of,
+)
 from cgeopt.accounts.building.io_sums import CLOSE, is_among, runs, settled_signs
 from cgeopt.accounts.building.io_table import Array
 from cgeopt.accounts.building.io_words import (
@@ -21,51 +31,20 @@ from cgeopt.accounts.building.io_words import (
     is_a_part,
     is_on_products,
     is_tax,
-    is_total,
     kind_of,
     sign_of,
 )
 from cgeopt.tables.labels import label_key
-from cgeopt.tables.numbers import is_blank, parse_number
-from cgeopt.tables.sheet import Cell, Sheet, is_gap
+from cgeopt.tables.sheet import Cell, Sheet
 
 Kinds = dict[int, str]  # for a row or column of the sheet, its key in the mapping
 
-_MOST_LINES = 1_200
-_MOST_COSTS = 25  # rows that are read after the first of value added
-_MOST_TIERS = 4  # of a column's heading
-_VALUE_ADDED = ("value_added", "wages", "surplus")
 _ON_PRODUCTS = ("product_taxes", "product_subsidies")
 _ON_PRODUCTION = ("production_taxes", "subsidies")
 _TAXES = (*_ON_PRODUCTS, *_ON_PRODUCTION)
 # The key of a line that has the other sign.
 OPPOSITE_ROW = dict(zip(_TAXES, (*_ON_PRODUCTS[::-1], *_ON_PRODUCTION[::-1]), strict=True))
 OPPOSITE_SUPPLY = {"taxes": "subsidies", "subsidies": "taxes"}
-
-
-@dataclass(frozen=True)
-class Grid:
-    """A sheet's figures, NaN where it has none, and the lines that hold its labels."""
-
-    sheet: Sheet
-    figures: Array
-    label_columns: Sequence[int] = ()
-    label_rows: Sequence[int] = ()
-
-    def row_labels(self, row: int) -> list[str]:
-        return [self.sheet.label(row, column) for column in self.label_columns]
-
-    def column_labels(self, column: int) -> list[str]:
-        return [self.sheet.label(row, column) for row in self.label_rows]
-
-    def row_heading(self, row: int) -> str:
-        return " ".join(filter(_is_text, self.row_labels(row)))
-
-    def heading(self, column: int) -> str:
-        return " ".join(self.column_labels(column))
-
-    def block(self, rows: Sequence[int], columns: Sequence[int]) -> Array:
-        return np.nan_to_num(self.figures[np.ix_(rows, columns)])
 
 
 @dataclass(frozen=True)
@@ -95,8 +74,8 @@ class Blocks:
         """It adds up with no guess, and no row of costs has a column, as it would in a SAM."""
         sheet = self.grid.sheet
         headings = {label_key(cell) for row in self.grid.label_rows for cell in sheet.rows[row]}
-        earned = (row for row, kind in self.costs.items() if kind in _VALUE_ADDED)
-        labels = {label_key(x) for row in earned for x in self.grid.row_labels(row) if _is_text(x)}
+        earned = (row for row, kind in self.costs.items() if kind in VALUE_ADDED)
+        labels = {label_key(x) for row in earned for x in self.grid.row_labels(row) if is_text(x)}
         return self.doubt == (CLOSE, 0) and not labels & headings
 
     @property
@@ -116,94 +95,16 @@ class Blocks:
         return max(self.gap, CLOSE), len(self.guessed_rows) + len(self.guessed_columns)
 
 
-@dataclass(frozen=True)
-class _UseTable:
-    grid: Grid
-    rows: list[int]
-    columns: list[int]
-    anchor: int  # the first row of value added
-
-
 def find_blocks(sheets: Sequence[Sheet], others: Sequence[Sheet]) -> list[Blocks]:
     """The best reading of each sheet that has one. A supply table may be among `others`."""
     found = []
-    for use in filter(None, map(_use_table, sheets)):
+    for use in filter(None, map(use_table_of, sheets)):
         pairs = (_with_supply(use, other) for other in others if other is not use.grid.sheet)
         readings = [*filter(None, pairs), *_symmetric(use)]
         if readings:
             # A few of the sectors may add up by chance, and leave the others unused.
             found.append(min(readings, key=lambda x: (x.doubt, len(x.unused_rows), x.gap > 1e-4)))
     return found
-
-
-def _is_text(cell: Cell) -> bool:
-    if not isinstance(cell, str) or is_blank(cell) or is_gap(cell):
-        return False
-    return parse_number(cell) is None and parse_number(cell, ",") is None
-
-
-def _grid(sheet: Sheet) -> Grid:
-    rows = (row[:_MOST_LINES] for row in sheet.rows[:_MOST_LINES])
-    cells = [[parse_number(cell, sheet.decimal) for cell in row] for row in rows]
-    figures = np.array(cells, dtype=float, ndmin=2)
-    return Grid(sheet, np.where(np.abs(figures) < 1e100, figures, np.nan))
-
-
-def _counts(numbers: Array) -> bool:
-    numbers = numbers[np.isfinite(numbers)][:6]
-    return len(numbers) > 2 and bool((np.diff(numbers) == 1).all())
-
-
-def _use_table(sheet: Sheet) -> _UseTable | None:
-    """The table that ends with rows of value added."""
-    grid = _grid(sheet)
-    filled = np.isfinite(grid.figures)
-    for anchor in np.flatnonzero(filled.sum(axis=1) > 1)[2:].tolist():
-        cells = sheet.rows[anchor][: filled.shape[1]]
-        texts = [c for c in range(np.flatnonzero(filled[anchor])[-2]) if _is_text(cells[c])]
-        if kind_of(" ".join(str(cells[c]) for c in texts), COSTS) in _VALUE_ADDED:
-            break
-    else:
-        return None
-    across = [c for c in range(texts[-1] + 1, len(cells)) if not _is_text(cells[c])]
-    headers = (r for r in range(anchor) if sum(_is_text(sheet.rows[r][c]) for c in across) > 1)
-    if (top := max(headers, default=None)) is None:
-        return None
-    while top < anchor and (not filled[top + 1].any() or _counts(grid.figures[top + 1, across])):
-        top += 1
-    last = min(anchor + _MOST_COSTS, len(filled))
-    rows = [r for r in range(top + 1, last) if filled[r, across].any()]
-    columns = [c for c in across if filled[top + 1 : anchor, c].any()]
-    while columns and _counts(grid.figures[rows, columns[0]]):
-        columns.pop(0)
-    tiers = [r for r in range(top + 1) if sum(sheet.rows[r][c] != "" for c in columns) > 1]
-    if len(columns) < 4 or anchor not in rows[2:]:
-        return None
-    grid = replace(grid, label_columns=range(columns[0]), label_rows=tiers[-_MOST_TIERS:])
-    return _UseTable(grid, rows, columns, anchor)
-
-
-def _without_totals(lines: Sequence[int], headings: Sequence[str], figures: Array) -> list[int]:
-    """The lines that neither say that they are a total, nor add up all before them."""
-    kept: list[int] = []
-    so_far = np.zeros(figures.shape[1])
-    for line, heading, values in zip(lines, headings, figures, strict=True):
-        adds_up = len(kept) > 1 and np.abs(values - so_far).sum() < CLOSE * np.abs(so_far).sum()
-        if not (is_total(heading) or adds_up):
-            kept.append(line)
-            so_far += values
-    return kept
-
-
-def _sector_lines(use: _UseTable) -> tuple[list[int], list[int]]:
-    """The rows that may be products, and the columns that may be industries."""
-    grid, above = use.grid, use.rows[: use.rows.index(use.anchor)]
-    figures = grid.block(above, use.columns)
-    labels = [" ".join(grid.row_labels(row)) for row in above]
-    return (
-        _without_totals(above, labels, figures),
-        _without_totals(use.columns, list(map(grid.heading, use.columns)), figures.T),
-    )
 
 
 def _sign(kind: str) -> int:
@@ -231,7 +132,7 @@ def _final(uses: Kinds) -> list[int]:
     return [column for column, kind in uses.items() if kind not in ("", "imports")]
 
 
-def _rows_below(use: _UseTable, products: list[int]) -> tuple[Kinds, Kinds, list[int]]:
+def _rows_below(use: UseTable, products: list[int]) -> tuple[Kinds, Kinds, list[int]]:
     """Imported products, the rows of costs as their headings have them, and the notes to them."""
     grid = use.grid
     names = {tuple(grid.row_labels(row)) for row in products}
@@ -262,7 +163,7 @@ def _tax_sign(grid: Grid, row: int, industries: list[int], uses: Kinds) -> tuple
     return sign_of(grid.row_heading(row), figures.tolist())
 
 
-def _costs(use: _UseTable, products: list[int], industries: list[int], uses: Kinds) -> Kinds:
+def _costs(use: UseTable, products: list[int], industries: list[int], uses: Kinds) -> Kinds:
     grid, (imported, kinds, _) = use.grid, _rows_below(use, products)
     by_user = {row: grid.block([row], [*industries, *_final(uses)])[0] for row in kinds}
     by_industry = {row: figures[: len(industries)] for row, figures in by_user.items()}
@@ -288,7 +189,7 @@ def _costs(use: _UseTable, products: list[int], industries: list[int], uses: Kin
     return imported | {row: kind for row, kind in kinds.items() if kind != whole}
 
 
-def _with_taxes_checked(use: _UseTable, blocks: Blocks, excess: Array) -> Blocks:
+def _with_taxes_checked(use: UseTable, blocks: Blocks, excess: Array) -> Blocks:
     """Signs as the totals have them, and what stays in doubt. `excess` is output less costs."""
     grid, costs, final = use.grid, dict(blocks.costs), _final(blocks.uses)
     _, said, notes = _rows_below(use, blocks.products)
@@ -361,9 +262,9 @@ def _supply_sign(grid: Grid, rows: list[int], column: int) -> tuple[int, bool]:
     return sign_of(own, grid.block(rows, [column])[:, 0].tolist())
 
 
-def _symmetric(use: _UseTable) -> Iterator[Blocks]:
+def _symmetric(use: UseTable) -> Iterator[Blocks]:
     """A reading for each likely number of sectors. A sector may have no value added."""
-    grid, (rows, columns) = use.grid, _sector_lines(use)
+    grid, (rows, columns) = use.grid, sector_lines(use)
     earning = np.flatnonzero(grid.block([use.anchor], columns)[0])
     likely = int(earning[-1]) + 1 if earning.size else 0
     for size in sorted(range(likely - 6, likely + 4), key=lambda size: abs(size - likely)):
@@ -376,7 +277,7 @@ def _symmetric(use: _UseTable) -> Iterator[Blocks]:
                 yield _added_up(use, products, industries, uses)
 
 
-def _added_up(use: _UseTable, products: list[int], industries: list[int], uses: Kinds) -> Blocks:
+def _added_up(use: UseTable, products: list[int], industries: list[int], uses: Kinds) -> Blocks:
     """Lines are taken in, left out or reversed, one at a time, until costs equal sales."""
     grid, costs = use.grid, _costs(use, products, industries, uses)
     flows = grid.block(products, industries)
@@ -437,21 +338,21 @@ def _in_value_added(costs: Kinds) -> list[int]:
     return [row for row, kind in costs.items() if kind in parts and "value_added" in costs.values()]
 
 
-def _with_supply(use: _UseTable, sheet: Sheet) -> Blocks | None:
+def _with_supply(use: UseTable, sheet: Sheet) -> Blocks | None:
     """The reading as a use table, if `sheet` says who makes the same products."""
-    grid, (rows, columns) = use.grid, _sector_lines(use)
+    grid, (rows, columns) = use.grid, sector_lines(use)
     down = _matched({r: grid.row_labels(r) for r in rows}, list(zip(*sheet.rows, strict=True))[:8])
     paying = [c for c in columns if kind_of(grid.heading(c), SUPPLIES) not in ("taxes", "margins")]
     paying = [c for c in paying if np.isfinite(grid.figures[use.anchor, c])]
     across = _matched({c: grid.column_labels(c) for c in paying}, sheet.rows[:20])
-    if min(len(down), len(across)) < 2 or _use_table(sheet):
+    if min(len(down), len(across)) < 2 or use_table_of(sheet):
         return None
     products, industries, made = list(down), list(across), list(down.values())
-    supply = _grid(sheet)
+    supply = grid_of(sheet)
     height, width = supply.figures.shape
     if max(made) >= height or max(across.values()) >= width:
         return None
-    supply = replace(supply, label_rows=range(max(min(made) - _MOST_TIERS, 0), min(made)))
+    supply = replace(supply, label_rows=range(max(min(made) - MOST_TIERS, 0), min(made)))
     rest = [column for column in range(width) if column not in across.values()]
     supplies = {c: kind for c, kind in _columns(supply, made, rest, SUPPLIES).items() if kind}
     uses = _columns(grid, products, [c for c in use.columns if c > industries[-1]], USES)

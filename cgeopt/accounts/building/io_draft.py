@@ -16,10 +16,10 @@ from cgeopt.accounts.building.io_blocks import (
     OPPOSITE_ROW,
     OPPOSITE_SUPPLY,
     Blocks,
-    Grid,
     Kinds,
     find_blocks,
 )
+from cgeopt.accounts.building.io_grid import Grid
 from cgeopt.accounts.building.io_mapping import WAGE_SHARE, read_mapping
 from cgeopt.accounts.reading.other_tables import InputOutputError, SupplyUseError
 from cgeopt.accounts.sam import Sam
