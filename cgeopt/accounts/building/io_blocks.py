@@ -233,7 +233,13 @@ def _with_taxes_checked(use: UseTable, blocks: Blocks, excess: Array) -> Blocks:
     sums = [*runs([basic, *bought("imports", *_ON_PRODUCTS)]), *runs(bought(*_ON_PRODUCTS))]
     # Under output stand jobs and emissions too, which households may have.
     others = [*said, *(row for row in notes if is_tax(grid.row_heading(row)))]
-    left = [r for r in others if r not in costs and under[r].any() and not is_among(under[r], sums)]
+
+    def is_a_sum(row: int) -> bool:
+        """A tax that stands in one cell may equal a sum of others by chance."""
+        alone = np.count_nonzero(grid.block([row], [*blocks.industries, *final])) == 1
+        return is_among(under[row], sums) and not (alone and said.get(row) in _TAXES)
+
+    left = [r for r in others if r not in costs and under[r].any() and not is_a_sum(r)]
     return replace(
         blocks,
         costs=costs,
