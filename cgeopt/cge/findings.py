@@ -99,6 +99,7 @@ def verdict_on(run: "Simulation") -> Iterator[Message]:
     if stand_in and run.sustainability and run.sustainability.past_limit:
         yield Message("verdict.stand_in")
     yield from fiscal.winner_on_credit(run)
+    yield from fiscal.poorer_but_better(run)
 
 
 def rule_in_words(scenario: Scenario) -> Iterator[Message]:

@@ -1,7 +1,10 @@
 """What a run shows of oil, the budget and the debt, in sentences."""
 
 from collections.abc import Iterator
+from itertools import permutations
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from cgeopt.cge.oil_money import oil_output
 from cgeopt.cge.verdict import UNSEEN
@@ -130,3 +133,17 @@ def winner_on_credit(run: "Simulation") -> Iterator[Message]:
         first = cuts.index[cuts[best] > 0][0]
         sound = [labels[gains[~forced].idxmax()]]
         yield Message("verdict.on_credit", scenario=[labels[best]], year=first, sound=sound)
+
+
+def poorer_but_better(run: "Simulation") -> Iterator[Message]:
+    """One rule that gives more welfare with less oil revenue shows the model's limits."""
+    gains, revenue, labels = run.welfare_gain, run.money("oil_revenue"), run.study.labels
+    for one, other in permutations(run.study.scenarios, 2):
+        but_for_oil = {"oil": other.settings.oil, "shocks": other.settings.shocks}
+        alike = (one.rule, one.phase_in) == (other.rule, other.phase_in)
+        if alike and one.settings.model_copy(update=but_for_oil) == other.settings:
+            less = revenue[one.name].sum() < 0.99 * revenue[other.name].sum()
+            if less and gains.get(one.name, np.nan) > gains.get(other.name, np.nan) + UNSEEN:
+                names = {"poorer": [labels[one.name]], "richer": [labels[other.name]]}
+                yield Message("verdict.poorer_but_better", **names)
+                return

@@ -265,3 +265,18 @@ def test_a_winner_that_needs_learning_by_doing_is_a_caution(tmp_path):
     gains = without.welfare_gain
     assert caution.key == "verdict.rests_on_learning"
     assert caution.facts["behind"] == pytest.approx(gains.max() - gains["fund-share"], abs=1e-6)
+
+
+@pytest.mark.parametrize("plain", [False, True])
+def test_a_crash_that_beats_a_boom_is_said_to_be_no_guide(tmp_path, plain):
+    rules = {
+        name: {"rule": "unchanged", "oil": {"price": p}} for name, p in (("low", 45), ("high", 80))
+    }
+    changes = {"economy.learning_by_doing": 0, "economy.saving": "fixed"} if plain else {}
+    study = cgeopt.load_study(
+        cgeopt.init(tmp_path, country="SAU").study, changes | {"scenarios": rules}
+    )
+    results = cgeopt.run(study, solver="newton")
+    perverse = results.welfare_gain["low"] > results.welfare_gain["high"]
+    assert ("Do not act on this ranking" in results.findings[0]) == perverse
+    assert not (plain and perverse)
