@@ -66,10 +66,10 @@ def _as_sector(base: BaseYear, settings: Settings, years: NDArray[np.int64]) -> 
 
     def path(own: Yearly | None, common: Yearly | None) -> tuple[Floats, float]:
         shared = (common or Yearly((1.0,))).over(years)
-        if own is None or own.years:
-            return own.over(years) if own else shared, shared[0]
-        # One number cannot mean the SAM's own year, so it holds from the rules' first.
-        return np.where(years < first, shared, own.values[0]), shared[0]
+        if own is None or own == common:
+            return shared, shared[0]
+        # The years before the rules are history, unless the scenario's table names them.
+        return np.where(years < min([first, *own.years]), shared, own.over(years)), shared[0]
 
     price, base_price = path(oil.price, study.price)
     production, base_production = path(oil.production, study.production)

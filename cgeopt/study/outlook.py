@@ -24,7 +24,7 @@ from cgeopt.study.fiscal import Budget
 from cgeopt.study.keys import Key, study_keys
 from cgeopt.study.settings import OUTLOOK_SHEET, YEARS_TO_RULES, Outlook, Settings, Years
 from cgeopt.study.tree import beside, split_key, with_keys
-from cgeopt.study.yearly import Between, as_yearly, in_year, with_history
+from cgeopt.study.yearly import Between, as_yearly, declined, in_year, with_history
 from cgeopt.tables.numbers import parse_number
 from cgeopt.tables.sheet import Sheet, address, column_letters
 from cgeopt.tables.workbook import Workbook, open_workbook
@@ -132,12 +132,14 @@ def _with_oil_history(keys: Mapping[str, Any], stated: dict[str, Any]) -> Iterat
         return
     for name in ("price", "production"):
         old, new = _at(keys, "oil", name), _at(stated, "oil", name)
-        with suppress(ValueError):  # what is no series is refused later, with its key
+        with suppress(ValueError, TypeError):  # what is no series is refused later, with its key
             after = max(_first_oil_year(stated, base) - 1, base)
             first = (
                 (as_yearly(Between().read(new)).years or (after + 1,))[0] if new != old else base
             )
             if first > base:
+                if name == "production" and not _at(keys, "oil", "reserves"):
+                    old = declined(old, _at(keys, "oil", "decline"), base, after)
                 stated["oil"][name] = with_history(old, new, base, after)
                 yield Message("forecast.changed_from", key=f"oil.{name}", first=first)
 
@@ -150,6 +152,24 @@ def with_forecast(
     earlier: Forecast,
 ) -> tuple[dict[str, Any], Forecast]:
     """The keys with `changes` and with each column as a table by year. Changes win over columns."""
+    of_oil = {key: new for key, new in changes.items() if ".".join(split_key(key)[:2]) in _RATIOS}
+    if of_oil and not changes.keys() & {"oil", "oil.model", "years", "years.base"}:
+        # A sector's earlier years may come from a column, which must then be read first.
+        rest = {key: new for key, new in changes.items() if key not in of_oil}
+        with suppress(InputError):  # the change may replace a faulty column
+            read, forecast = _with_columns(keys, rest, study, source, earlier)
+            if _at(read, "oil", "model") == "sector":
+                keys, changes, earlier = read, of_oil, forecast
+    return _with_columns(keys, changes, study, source, earlier)
+
+
+def _with_columns(
+    keys: Mapping[str, Any],
+    changes: Mapping[str, Any],
+    study: Path,
+    source: str,
+    earlier: Forecast,
+) -> tuple[dict[str, Any], Forecast]:
     # A change to one year of a series must wait until the series is there.
     of_years = {key: value for key, value in changes.items() if _is_of_a_year(key)}
     others = {key: value for key, value in changes.items() if key not in of_years}
@@ -160,10 +180,11 @@ def with_forecast(
     outlook = earlier.outlook if named is None else validate(Outlook, named, source, "outlook")
     reader = _Reader(stated, study, source, outlook)
     reader.origins |= {p: each for p, each in earlier.origins.items() if not _within(p, changed)}
-    reader.remarks += [*earlier.remarks, *_with_oil_history(keys, stated)]
+    reader.remarks += earlier.remarks
     if named is not None:
         reader.fill_from_outlook(changed)
     stated = reader.resolved(stated, ())
+    reader.remarks += _with_oil_history(keys, stated)
     remarks = dict.fromkeys([*reader.remarks, *reader.unused_columns()])
     opened = (*earlier.opened, *reader.books)
     return with_keys(stated, of_years), Forecast(outlook, reader.origins, tuple(remarks), opened)

@@ -90,6 +90,17 @@ def in_year(value: Series, year: int) -> float:
     return tidy(as_yearly(Between().read(value)).at(year))
 
 
+def declined(output: Series, rate: float | None, base: int, until: int) -> Series:
+    """With a figure for each year from its table's end to `until`, as it falls at `rate`."""
+    path = as_yearly(Between().read(output))
+    turn = max([base, *path.years])
+    if not rate or turn >= until:
+        return output
+    later = {year: path.at(turn) * (1 - rate) ** (year - turn) for year in range(turn, until + 1)}
+    stated = dict(zip(path.years, path.values, strict=False))
+    return {str(year): value for year, value in (stated | later).items()}
+
+
 def with_history(old: Series, new: Series, base: int, after: int) -> Mapping[str, float]:
     """`new`, behind the years of `old` that come before it. One number starts past `after`."""
     new = new if isinstance(new, Mapping) else {str(after + 1): new}

@@ -183,16 +183,19 @@ def test_an_insolvent_baseline_is_replaced_as_in_run(tmp_path):
     results.to_excel(tmp_path / "report.xlsx", "fa")
 
 
-def test_in_the_sector_model_the_base_years_price_stays():
+def test_in_the_sector_model_the_prices_before_the_rules_stay():
     study = cgeopt.load_study(SAUDI, {"scenarios.debt-free.oil.price": 60})
     found = {each.key: each for each in read_ranges(study)}
     assert found["debt.interest"].stated == 0.035 and "debt.premium" in found
     years, dearer = [2022, 2023, 2024, 2040], varied(study, {found["oil.price"]: 1.25})
     multiples = dearer.settings.oil.price.over(years) / study.settings.oil.price.over(years)
-    assert multiples == pytest.approx([1, 1.25, 1.25, 1.25])
+    assert multiples == pytest.approx([1, 1, 1.25, 1.25])
     assert dearer.scenario("debt-free").settings.oil.price.values == (75,)
     (each,) = ranges_of(study, ranges={"oil.price": [40, 90]})
-    assert varied(study, {each: 40}).settings.oil.price.over(years).tolist() == [100, 40, 40, 40]
+    history = study.settings.oil.price.over(years[:2])
+    assert varied(study, {each: 40}).settings.oil.price.over(years) == pytest.approx(
+        [*history, 40, 40]
+    )
 
     unpriced = cgeopt.load_study(SAUDI, {"oil.price": None})
     assert varied(unpriced, {found["oil.price"]: 0.75}).settings.oil.price.values == (1, 0.75)

@@ -12,6 +12,7 @@ import pytest
 import tomli_w
 
 import cgeopt
+from cgeopt.analysis.sensitivity.ranges import Range, varied
 from cgeopt.api.project import study_on
 from cgeopt.messages import Words
 from cgeopt.reporting.pages.sam_workbook import write_sam
@@ -266,6 +267,31 @@ def test_a_late_column_that_repeats_a_scenarios_one_price_changes_nothing(kazakh
         45,
         45,
     ]
+
+
+def test_every_route_to_a_lower_price_keeps_the_same_history(kazakhstan):
+    study = kazakhstan()
+    wanted = study.with_changes({"oil.price": 40}).settings.oil.price
+    assert varied(study, {Range("oil.price", 40, 90, None): 40}).settings.oil.price == wanted
+
+    prices = study.stated["oil"]["price"]
+    rows = "".join(f"{year},{price}\n" for year, price in prices.items())
+    (study.path.parent / "f.csv").write_text(f"year,oil.price\n{rows}")
+    oil = {key: value for key, value in study.stated["oil"].items() if key != "price"}
+    keys = study.stated | {"oil": oil, "outlook": {"file": "f.csv"}}
+    assert study_from(keys, study.path, {"oil.price": 40}).settings.oil.price == wanted
+
+    own = {"scenarios": {"a": {"oil": {"price": {"2026": 40}}}}, "economy.saving": "fixed"}
+    results = cgeopt.run(study.with_changes(own | {"years.last": 2027, "years.report": []}))
+    assert results.paths["a"].plan.fund.revenue.price[:6] == pytest.approx(
+        wanted.over(range(2022, 2028))
+    )
+
+
+def test_a_change_of_production_keeps_the_earlier_decline(kazakhstan):
+    study = kazakhstan(**{"oil.reserves": None, "oil.decline": 0.1, "oil.production": {"2022": 2}})
+    output = study.with_changes({"oil.production": 1}).settings.oil.production
+    assert output.over(range(2022, 2027)) == pytest.approx([2, 1.8, 1.62, 1.458, 1])
 
 
 def test_production_as_an_index_after_barrels_gets_a_caution(kazakhstan):

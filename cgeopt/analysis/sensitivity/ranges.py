@@ -18,7 +18,7 @@ from cgeopt.study.sensitivity import is_number
 from cgeopt.study.settings import Settings
 from cgeopt.study.study import Study
 from cgeopt.study.tree import split_key
-from cgeopt.study.yearly import Yearly
+from cgeopt.study.yearly import Yearly, declined, with_history
 
 Value = float | str
 
@@ -124,7 +124,7 @@ def varied(study: Study, values: Mapping[Range, Value]) -> Study:
     for each, value in values.items():
         for key in (each.key, *overrides(study, each.key)) if each.scaled else (each.key,):
             if is_ratio(study, key):
-                changes[key] = _after_base_year(study, key, float(value), each.scaled)
+                changes[key] = _from_first_year(study, key, float(value), each.scaled)
             elif not each.scaled:
                 changes[key] = value
             elif (stated := stated_value(study, key)) is not None:
@@ -139,15 +139,15 @@ def is_ratio(study: Study, key: str) -> bool:
     return key in _RATIOS or isinstance(stated_value(study, key), Mapping)
 
 
-def _after_base_year(study: Study, key: str, value: float, scaled: bool) -> dict[str, float]:
-    """The path with this value, or this multiple, from the year after the base year."""
+def _from_first_year(study: Study, key: str, value: float, scaled: bool) -> Mapping[str, float]:
+    """The path with this value, or this multiple, from the rules' first year, as with --set."""
     base, oil = study.settings.years.base, study.settings.oil
-    path = _as_yearly(stated_value(study, key) or 1.0)
-    later = {year: path.at(year) for year in (base + 1, *path.years) if year > base}
-    if key.endswith("production") and not oil.reserves and max(path.years, default=base) <= base:
-        later[base + 1] *= 1 - (oil.decline or 0.0)  # decline now starts a year later
-    table = {year: value * each for year, each in later.items()} if scaled else {base + 1: value}
-    return {str(year): each for year, each in ({base: path.at(base)} | table).items()}
+    first, stated = max(study.settings.first_oil_year, base + 1), stated_value(study, key) or 1.0
+    if key.endswith("production") and not oil.reserves:
+        stated = declined(stated, oil.decline, base, first)
+    path = _as_yearly(stated)
+    later = {str(year): value * path.at(year) for year in (first, *path.years) if year >= first}
+    return with_history(stated, later if scaled else value, base, first - 1)
 
 
 def _as_yearly(stated: Any) -> Yearly:
