@@ -19,6 +19,7 @@ from cgeopt.files import atomic_folder
 from cgeopt.study.keys import Key, study_keys
 from cgeopt.study.study import Study, study_from
 from cgeopt.study.template import as_toml
+from cgeopt.study.tree import value_at
 
 Parts = tuple[str, ...]  # of a dotted key
 NO_RULE = ("none", "unchanged")  # these have nothing to choose
@@ -56,11 +57,8 @@ class Draft:
 
     def get(self, parts: Parts) -> Any:
         """As the text states it, or as the study of Iran does for it. None if neither does."""
-        value: Any
-        for value in (self._keys, self._inherited):
-            for part in parts:
-                value = value.get(part) if isinstance(value, Mapping) else None
-            if value is not None:
+        for keys in (self._keys, self._inherited):
+            if (value := value_at(keys, *parts)) is not None:
                 return value
         return None
 

@@ -43,12 +43,10 @@ class Economy:
         require_usable(self.base)
         self.tastes = calibrate_preferences(self.base)
         self.extended = extend is not None
-        self._adjustable, self._in_equations = (
-            adjustable,
-            in_equations(study, adjustable, self.extended),
-        )
+        self._adjustable = adjustable
+        self._in_equations = in_equations(study, adjustable, self.extended)
         base = AdjustableYear(self.base, study) if adjustable else self.base
-        tastes = calibrate_preferences(base)
+        tastes = calibrate_preferences(base) if adjustable else self.tastes
         self.model = build_year(base, tastes)
         if isinstance(base, AdjustableYear):
             self.model.adjustable = base.parameters

@@ -137,11 +137,12 @@ def winner_on_credit(run: "Simulation") -> Iterator[Message]:
 
 def poorer_but_better(run: "Simulation") -> Iterator[Message]:
     """One rule that gives more welfare with less oil revenue shows the model's limits."""
-    gains, revenue, labels = run.welfare_gain, run.money("oil_revenue"), run.study.labels
+    gains, labels = run.welfare_gain, run.study.labels
     for one, other in permutations(run.study.scenarios, 2):
         but_for_oil = {"oil": other.settings.oil, "shocks": other.settings.shocks}
         alike = (one.rule, one.phase_in) == (other.rule, other.phase_in)
         if alike and one.settings.model_copy(update=but_for_oil) == other.settings:
+            revenue = run.money("oil_revenue")
             less = revenue[one.name].sum() < 0.99 * revenue[other.name].sum()
             if less and gains.get(one.name, np.nan) > gains.get(other.name, np.nan) + UNSEEN:
                 names = {"poorer": [labels[one.name]], "richer": [labels[other.name]]}

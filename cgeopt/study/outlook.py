@@ -23,8 +23,8 @@ from cgeopt.study.columns import (
 from cgeopt.study.fiscal import Budget
 from cgeopt.study.keys import Key, study_keys
 from cgeopt.study.settings import OUTLOOK_SHEET, YEARS_TO_RULES, Outlook, Settings, Years
-from cgeopt.study.tree import beside, split_key, with_keys
-from cgeopt.study.yearly import Between, as_yearly, declined, in_year, with_history
+from cgeopt.study.tree import beside, split_key, value_at, with_keys
+from cgeopt.study.yearly import Between, as_path, declined, in_year, with_history
 from cgeopt.tables.numbers import parse_number
 from cgeopt.tables.sheet import Sheet, address, column_letters
 from cgeopt.tables.workbook import Workbook, open_workbook
@@ -37,7 +37,7 @@ RATES = (
 )
 # The columns of a new Outlook sheet.
 SERIES = (*RATES[:2], "oil.price", "oil.production", "oil.windfall_gdp_share", *RATES[2:])
-_RATIOS = ("oil.price", "oil.production")  # the sector model divides by the base year's
+OIL_RATIOS = ("oil.price", "oil.production")  # the sector model divides by the base year's
 _JUMP = 1.25
 _HIGH_RATE = 0.1  # a usual rate or tax change above it is more likely a per cent with no sign
 
@@ -83,7 +83,7 @@ class Forecast:
             common, then = ".".join(_in_common(parts)), next(iter(figures.values()))
             if before is not None:
                 # A jump may come from another unit, or from oil with and without gas.
-                jumps = common in _RATIOS and not before / _JUMP <= then <= before * _JUMP
+                jumps = common in OIL_RATIOS and not before / _JUMP <= then <= before * _JUMP
                 said = "warning.column_jumps" if jumps else "forecast.earlier_years"
                 yield Message(said, source=source, before=before, then=then, **facts)
             elif years[0] > (needed := _first_needed(common, settings)):
@@ -107,39 +107,31 @@ def _first_needed(key: str, settings: Settings) -> float:
         return inf
     return (
         settings.years.base
-        if key in _RATIOS and settings.oil.is_sector
+        if key in OIL_RATIOS and settings.oil.is_sector
         else settings.first_oil_year
     )
 
 
-def _at(keys: Any, *parts: str) -> Any:
-    for part in parts:
-        keys = keys.get(part) if isinstance(keys, Mapping) else None
-    return keys
-
-
 def _first_oil_year(keys: Mapping[str, Any], base: int, *scenario: str) -> int:
-    stated = (_at(keys, *scenario, "oil", "first_year"), _at(keys, "oil", "first_year"))
+    stated = (value_at(keys, *scenario, "oil", "first_year"), value_at(keys, "oil", "first_year"))
     return next((year for year in stated if isinstance(year, int)), base + YEARS_TO_RULES)
 
 
 def _with_oil_history(keys: Mapping[str, Any], stated: dict[str, Any]) -> Iterator[Message]:
     """In a sector, a changed price is a new forecast. Were the base year's price to change with
     it, a lower price would remove the fall since then, and so improve the outlook."""
-    base = _at(keys, "years", "base")
-    sectors = all(_at(each, "oil", "model") == "sector" for each in (keys, stated))
-    if not (sectors and isinstance(base, int) and base == _at(stated, "years", "base")):
+    base = value_at(keys, "years", "base")
+    sectors = all(value_at(each, "oil", "model") == "sector" for each in (keys, stated))
+    if not (sectors and isinstance(base, int) and base == value_at(stated, "years", "base")):
         return
     for name in ("price", "production"):
-        old, new = _at(keys, "oil", name), _at(stated, "oil", name)
+        old, new = value_at(keys, "oil", name), value_at(stated, "oil", name)
         with suppress(ValueError, TypeError):  # what is no series is refused later, with its key
             after = max(_first_oil_year(stated, base) - 1, base)
-            first = (
-                (as_yearly(Between().read(new)).years or (after + 1,))[0] if new != old else base
-            )
+            first = (as_path(new).years or (after + 1,))[0] if new != old else base
             if first > base:
-                if name == "production" and not _at(keys, "oil", "reserves"):
-                    old = declined(old, _at(keys, "oil", "decline"), base, after)
+                if name == "production" and not value_at(keys, "oil", "reserves"):
+                    old = declined(old, value_at(keys, "oil", "decline"), base, after)
                 stated["oil"][name] = with_history(old, new, base, after)
                 yield Message("forecast.changed_from", key=f"oil.{name}", first=first)
 
@@ -152,13 +144,15 @@ def with_forecast(
     earlier: Forecast,
 ) -> tuple[dict[str, Any], Forecast]:
     """The keys with `changes` and with each column as a table by year. Changes win over columns."""
-    of_oil = {key: new for key, new in changes.items() if ".".join(split_key(key)[:2]) in _RATIOS}
+    of_oil = {
+        key: new for key, new in changes.items() if ".".join(split_key(key)[:2]) in OIL_RATIOS
+    }
     if of_oil and not changes.keys() & {"oil", "oil.model", "years", "years.base"}:
         # A sector's earlier years may come from a column, which must then be read first.
         rest = {key: new for key, new in changes.items() if key not in of_oil}
         with suppress(InputError):  # the change may replace a faulty column
             read, forecast = _with_columns(keys, rest, study, source, earlier)
-            if _at(read, "oil", "model") == "sector":
+            if value_at(read, "oil", "model") == "sector":
                 keys, changes, earlier = read, of_oil, forecast
     return _with_columns(keys, changes, study, source, earlier)
 
@@ -271,7 +265,7 @@ class _Reader:
             if not _within(parts, changed) and (column := self._read(sheet, heading, key)).figures:
                 self._put(parts, self._after_stated(parts, self._take(parts, book, column)))
                 filled.append(".".join(parts))
-        if {"oil.price", "oil.production"} & {*filled}:
+        if {*OIL_RATIOS} & {*filled}:
             self._let_barrels_count(filled, changed)
         top = next(iter(keyed.values()))[0][0]
         used = {year_column(sheet, top, self._base), *(place[1] for place, _ in keyed.values())}
@@ -325,8 +319,8 @@ class _Reader:
     def _after_stated(self, parts: Parts, figures: Mapping[str, float]) -> Mapping[str, float]:
         """A forecast that starts late must not rewrite history, least of all the base year's."""
         common, first, base = _in_common(parts), min(map(int, figures)), self._base
-        own, shared = _at(self.stated, *parts), _at(self.stated, *common)
-        is_sector = _at(self.stated, "oil", "model") == "sector"
+        own, shared = value_at(self.stated, *parts), value_at(self.stated, *common)
+        is_sector = value_at(self.stated, "oil", "model") == "sector"
         starts = _first_oil_year(self.stated, base, *parts[: -len(common)])
         needed = starts if common[0] == "oil" and not is_sector else base + (common[0] != "oil")
         if first <= needed or common[0] == "spending":  # shares must go on summing to 1

@@ -44,6 +44,13 @@ def split_key(key: str) -> list[str]:
     return parts
 
 
+def value_at(keys: Any, *parts: str) -> Any:
+    """What nested tables hold at this place, or None."""
+    for part in parts:
+        keys = keys.get(part) if isinstance(keys, Mapping) else None
+    return keys
+
+
 def with_keys(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """A copy with each dotted key set, or removed where its value is None."""
     result = deepcopy(dict(settings))

@@ -86,13 +86,18 @@ def tidy(value: float) -> float:
     return float(f"{value:.12g}")
 
 
+def as_path(value: Series) -> Yearly:
+    """Raises ValueError for what is no number, and no table by year."""
+    return as_yearly(Between().read(value))
+
+
 def in_year(value: Series, year: int) -> float:
-    return tidy(as_yearly(Between().read(value)).at(year))
+    return tidy(as_path(value).at(year))
 
 
 def declined(output: Series, rate: float | None, base: int, until: int) -> Series:
     """With a figure for each year from its table's end to `until`, as it falls at `rate`."""
-    path = as_yearly(Between().read(output))
+    path = as_path(output)
     turn = max([base, *path.years])
     if not rate or turn >= until:
         return output

@@ -4,7 +4,6 @@ import csv
 
 import numpy as np
 import pytest
-import xlsxwriter
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -14,6 +13,7 @@ from cgeopt.accounts.building.io_draft import sam_in_place_of
 from cgeopt.accounts.reading.other_tables import InputOutputError
 from cgeopt.accounts.sam import FACTORS, Role
 from cgeopt.errors import InputError
+from tests.accounts.supply_use import with_subsidies, write_tables
 
 FLOWS = """\
 ,I1,I2,I3,HFCE,GGFC,GFCF,EXPO,IMPO
@@ -125,11 +125,7 @@ def test_supply_and_use_tables_keep_taxes_margins_and_who_makes_what(tmp_path):
         ["Wages", 25, 40],
         ["Operating surplus", 30, 20],
     ]
-    with xlsxwriter.Workbook(tmp_path / "sut.xlsx") as book:
-        for name, rows in (("Supply", supply), ("Use", use)):
-            sheet = book.add_worksheet(name)
-            for number, row in enumerate(rows):
-                sheet.write_row(number, 0, row)
+    write_tables(tmp_path / "sut.xlsx", supply, use)
     sam = drafted(tmp_path / "sut.xlsx", tmp_path)
     cells = sam.matrix
     assert gdp(sam) == pytest.approx(95 + 25 + 20 + 40 - 50)
@@ -202,21 +198,5 @@ def test_subsidies_on_products_are_no_part_of_value_added(tmp_path):
 
 @pytest.mark.parametrize("sign", [1, -1])
 def test_a_supply_tables_subsidies_are_subtracted_with_either_sign(sign, tmp_path):
-    supply = [
-        ["", "Farms", "Works", "Imports", "Taxes on products", "Subsidies on products"],
-        ["Food", 100, 0, 20, 10, 4 * sign],
-        ["Goods", 0, 200, 30, 25, 1 * sign],
-    ]
-    use = [
-        ["", "Farms", "Works", "Households", "Government", "Investment", "Exports"],
-        ["Food", 10, 30, 66, 0, 0, 20],
-        ["Goods", 30, 50, 74, 30, 40, 30],
-        ["Wages", 20, 70],
-        ["Surplus", 40, 50],
-    ]
-    with xlsxwriter.Workbook(tmp_path / "tables.xlsx") as book:
-        for name, rows in (("Supply", supply), ("Use", use)):
-            sheet = book.add_worksheet(name)
-            for number, row in enumerate(rows):
-                sheet.write_row(number, 0, row)
+    with_subsidies(tmp_path / "tables.xlsx", "Taxes on products", "Subsidies on products", sign)
     assert gdp(drafted(tmp_path / "tables.xlsx", tmp_path)) == pytest.approx(180 + 35 - 5)

@@ -1,12 +1,12 @@
 """Taxes and subsidies in an input-output table give the right GDP, or a caution that names them."""
 
 import pytest
-import xlsxwriter
 
 from cgeopt.accounts.building.io_draft import sam_in_place_of
 from cgeopt.accounts.reading.other_tables import InputOutputError
 from cgeopt.accounts.sam import FACTORS, Role
 from cgeopt.messages import is_warning
+from tests.accounts.supply_use import with_subsidies
 
 FLOWS = """\
 ,Agri,Oil,Serv,Households,Government,Fixed capital formation,Changes in inventories,Exports,Imports
@@ -164,23 +164,7 @@ def test_a_mapping_that_drops_final_users_subsidies_gets_a_caution(tmp_path):
 @pytest.mark.parametrize("name", ["Субсидии на продукты", "Net subsidies", "Tax given back"])
 @pytest.mark.parametrize("sign", [1, -1])
 def test_supply_and_use_settle_the_sign_of_a_column(name, sign, tmp_path):
-    supply = [
-        ["", "Farms", "Works", "Imports", "Value added tax", name],
-        ["Food", 100, 0, 20, 10, 4 * sign],
-        ["Goods", 0, 200, 30, 25, 1 * sign],
-    ]
-    use = [
-        ["", "Farms", "Works", "Households", "Government", "Investment", "Exports"],
-        ["Food", 10, 30, 66, 0, 0, 20],
-        ["Goods", 30, 50, 74, 30, 40, 30],
-        ["Wages", 20, 70],
-        ["Surplus", 40, 50],
-    ]
-    with xlsxwriter.Workbook(file := tmp_path / "tables.xlsx") as book:
-        for title, rows in (("Supply", supply), ("Use", use)):
-            sheet = book.add_worksheet(title)
-            for number, row in enumerate(rows):
-                sheet.write_row(number, 0, row)
+    file = with_subsidies(tmp_path / "tables.xlsx", "Value added tax", name, sign)
     sam = sam_in_place_of(InputOutputError("no SAM"), file, tmp_path, None)
     assert (gdp(sam), cautions(sam)) == (pytest.approx(140 + 30 + 40 + 50 - 50), {})
 

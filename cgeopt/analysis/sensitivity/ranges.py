@@ -13,12 +13,13 @@ from cgeopt.fund.rules import RULES
 from cgeopt.messages import Label, Message
 from cgeopt.study.fiscal import SPENDING_USES
 from cgeopt.study.keys import study_keys
+from cgeopt.study.outlook import OIL_RATIOS
 from cgeopt.study.scenarios import Scenario
 from cgeopt.study.sensitivity import is_number
 from cgeopt.study.settings import Settings
 from cgeopt.study.study import Study
-from cgeopt.study.tree import split_key
-from cgeopt.study.yearly import Yearly, declined, with_history
+from cgeopt.study.tree import split_key, value_at
+from cgeopt.study.yearly import Yearly, declined, tidy, with_history
 
 Value = float | str
 
@@ -59,8 +60,6 @@ _NOT_THE_MODEL = (
     *("report", "optimize", "risk", "sensitivity", "compare"),
 )
 _TABLES = (*(name for name in Settings.model_fields if name not in _NOT_THE_MODEL), "scenarios")
-# The sector model reads these as ratios to the base year's value, which must therefore stay.
-_RATIOS = ("oil.price", "oil.production")
 
 
 @dataclass(frozen=True)
@@ -94,7 +93,7 @@ class Range:
             return self.low if share < 0.5 else self.high
         if self.is_whole:
             return int(min(self.low + share * (self.high - self.low + 1), self.high))
-        return float(f"{self.low + share * (self.high - self.low):.12g}")
+        return tidy(self.low + share * (self.high - self.low))
 
     def holds(self, value: Value) -> bool:
         return self.is_choice or float(self.low) <= float(value) <= float(self.high)
@@ -134,9 +133,9 @@ def varied(study: Study, values: Mapping[Range, Value]) -> Study:
 
 def is_ratio(study: Study, key: str) -> bool:
     """Whether only its ratio to the base year counts. A scenario's one number starts later."""
-    if not (study.settings.oil.is_sector and key.endswith(_RATIOS)):
+    if not (study.settings.oil.is_sector and key.endswith(OIL_RATIOS)):
         return False
-    return key in _RATIOS or isinstance(stated_value(study, key), Mapping)
+    return key in OIL_RATIOS or isinstance(stated_value(study, key), Mapping)
 
 
 def _from_first_year(study: Study, key: str, value: float, scaled: bool) -> Mapping[str, float]:
@@ -165,9 +164,7 @@ def stated_value(study: Study, key: str) -> Any:
         found = scenario.settings.model_dump(by_alias=True) | vars(scenario.rule)
         found |= {"rule": scenario.rule_name, **_rule_table(study, scenario)}
         parts = parts[2:]
-    for part in parts:
-        found = found.get(part) if isinstance(found, Mapping) else None
-    return found
+    return value_at(found, *parts)
 
 
 def _rule_table(study: Study, scenario: Scenario) -> dict[str, Any]:
@@ -179,9 +176,7 @@ def overrides(study: Study, key: str) -> list[str]:
     """The dotted keys by which scenarios set this key for themselves."""
     found = []
     for name, table in study.stated["scenarios"].items():
-        for part in split_key(key):
-            table = table.get(part) if isinstance(table, Mapping) else None
-        if table is not None:
+        if value_at(table, *split_key(key)) is not None:
             found.append(f"scenarios.{_quoted(name)}.{key}")
     return found
 

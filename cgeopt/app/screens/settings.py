@@ -14,7 +14,7 @@ from cgeopt.app.screens.parts import box, drop_zone, entry, heading, note
 from cgeopt.errors import InputError
 from cgeopt.study.fiscal import SPENDING_USES
 from cgeopt.study.keys import study_keys, study_tables
-from cgeopt.study.yearly import Between, Series, as_yearly, tidy
+from cgeopt.study.yearly import Series, as_path, tidy
 
 _SHARE = Span(0, 1, 0.01, per_cent=True)
 _SLIDERS = {
@@ -63,7 +63,7 @@ def _main_control(form: Form, name: str) -> None:
     if settings.oil.is_sector and parts[0] == "oil":
         # Only ratios to the base year count there, and the years before the rules are history.
         after = max(settings.years.base, settings.first_oil_year - 1)
-        known = as_yearly(Between().read(value))
+        known = as_path(value)
         years = {after, *known.years}
         years |= set() if max(years) > after else {after + 1}
         value = {str(year): tidy(known.at(year)) for year in sorted(years)}
